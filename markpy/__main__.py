@@ -1,0 +1,5 @@
+import sys
+
+from markpy.cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,153 @@
+"""Exact derivatives, through autograd.
+
+Functions given to this module take a vector with any number of leading batch axes. A Jacobian
+or Hessian is then one pass over a batch of copies, not one pass per parameter, which is what
+makes small fits quick.
+"""
+
+import math
+import threading
+from collections.abc import Callable, Iterator
+from typing import Any, TypeAlias
+
+import autograd.numpy
+import numpy as np
+from autograd.core import make_jvp, make_vjp
+from autograd.extend import defjvp, defvjp, primitive
+from autograd.tracer import getval
+
+from markpy.arrays import Floats
+
+Traced: TypeAlias = Any
+"""An array, or autograd's stand-in for one."""
+
+Function: TypeAlias = Callable[[Traced], Traced]
+
+anp: Any = autograd.numpy
+"""NumPy's functions, for traced arrays."""
+
+LOG_ZERO = -1e4
+"""Stands for log(0): its exponential is exactly 0, and unlike -inf it can be multiplied by 0."""
+
+# autograd numbers nested derivatives with one global counter. Two threads inside it at once can
+# give an inner and an outer derivative the same number, and so a wrong Hessian with no error.
+_ONE_AT_A_TIME = threading.RLock()
+
+# Batches are cut so that a pass's arrays stay in the processor's cache.
+_NUMBERS_PER_PASS = 40_000
+_SMALL = 15_000
+_DIFFERENCE = 2e-5
+
+
+def value_and_gradient(function: Function, point: Floats) -> tuple[float, Floats]:
+    """A scalar function's value and gradient."""
+    with _ONE_AT_A_TIME:
+        pull_back, value = make_vjp(function, point)
+        return float(value), pull_back(1.0)
+
+
+def rough_gradients(function: Function, points: Floats, width: int) -> tuple[Floats, Floats]:
+    """The value and gradient at each row, to about 8 digits, by the quicker route.
+
+    Tracing has a cost for every operation, whatever its size. On small arrays, one plain batch
+    of central differences takes a fraction of the time.
+    """
+    count, size = points.shape
+    if count * (2 * size + 1) * width <= _SMALL:
+        steps = _DIFFERENCE * np.eye(size)
+        around = function(points[:, None] + np.vstack([steps, -steps, np.zeros(size)]))
+        return around[:, -1], (around[:, :size] - around[:, size:-1]) / (2 * _DIFFERENCE)
+    found, gradients = [], []
+    for batch in _batches(points, width):
+        with _ONE_AT_A_TIME:
+            pull_back, value = make_vjp(function, batch)
+            found.append(value)
+            gradients.append(pull_back(np.ones(len(batch))))
+    return np.concatenate(found), np.concatenate(gradients)
+
+
+def hessian(
+    function: Function, point: Floats, width: int, between_passes: Callable[[], None]
+) -> Floats:
+    """A scalar function's second derivatives. `width` is the size of its largest array."""
+
+    def gradients(copies: Traced) -> Traced:
+        pull_back, values = make_vjp(function, copies)
+        return pull_back(np.ones(len(values)))
+
+    batches = list(_batches(np.eye(len(point)), width))
+    size, rows = len(batches[0]), []
+    with _ONE_AT_A_TIME:
+        pull_back, _ = make_vjp(gradients, np.tile(point, (size, 1)))
+    for directions in batches:
+        between_passes()
+        with _ONE_AT_A_TIME:
+            padded = np.pad(directions, [(0, size - len(directions)), (0, 0)])
+            rows.append(pull_back(padded)[: len(directions)])
+    matrix: Floats = np.concatenate(rows)
+    return (matrix + matrix.T) / 2
+
+
+def jacobian(function: Function, point: Floats, directions: Floats, width: int) -> Floats:
+    """A vector function's slopes: one row per output, one column per column of `directions`."""
+    columns = [np.zeros((0, function(point).shape[-1]))] if not directions.size else []
+    for batch in _batches(directions.T, width):
+        with _ONE_AT_A_TIME:
+            columns.append(make_jvp(function, np.tile(point, (len(batch), 1)))(batch)[1])
+    return np.concatenate(columns).T
+
+
+def values(function: Function, points: Floats, width: int) -> Floats:
+    """A function's value at each row of `points`."""
+    return np.concatenate([function(batch) for batch in _batches(points, width)])
+
+
+def _batches(rows: Floats, width: int) -> Iterator[Floats]:
+    size = max(1, _NUMBERS_PER_PASS // max(1, width))
+    return (rows[start : start + size] for start in range(0, len(rows), size))
+
+
+def untraced(array: Traced) -> Floats:
+    """The numbers in a traced array, for decisions that have no derivative."""
+    return np.asarray(getval(array))
+
+
+class LinearMap:
+    """Multiplication of the last axis by a constant SciPy sparse matrix."""
+
+    def __init__(self, matrix: Any) -> None:
+        self._pair = (matrix.tocsr(), matrix.T.tocsr())
+
+    def __call__(self, vectors: Traced) -> Traced:
+        return _multiply(vectors, self._pair)
+
+
+def _multiply_arrays(vectors: Floats, pair: tuple[Any, Any]) -> Floats:
+    batch = vectors.shape[:-1]
+    product = pair[0] @ vectors.reshape(math.prod(batch), vectors.shape[-1]).T
+    return np.ascontiguousarray(product.T).reshape(*batch, -1)
+
+
+_multiply = primitive(_multiply_arrays)
+defvjp(_multiply, lambda _, __, pair: lambda gradient: _multiply(gradient, pair[::-1]))
+defjvp(_multiply, "same")
+
+
+def _log_logistic_of_array(x: Floats) -> Floats:
+    # Several times faster than -logaddexp(0, -x), and as accurate.
+    return np.minimum(x, 0.0) - np.log1p(np.exp(-np.abs(x)))
+
+
+log_logistic: Function = primitive(_log_logistic_of_array)
+"""log(1 / (1 + exp(-x))), finite for every x."""
+
+defvjp(log_logistic, lambda result, x: lambda gradient: gradient * anp.exp(result - x))
+defjvp(log_logistic, lambda tangent, result, x: tangent * anp.exp(result - x))
+
+
+def safe_log(x: Traced) -> Traced:
+    """log(x), but `LOG_ZERO` with no slope where x is 0."""
+    positive = untraced(x) > 1e-150  # below this the second derivative overflows
+    if positive.all():
+        return anp.log(x)
+    return anp.log(x * positive + ~positive) + LOG_ZERO * ~positive

@@ -1,0 +1,110 @@
+"""The `markpy` command: its arguments, and its exit status."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from markpy.cli import analyse, window
+from markpy.errors import MarkpyError, quoted, suggestion
+from markpy.examples import all_examples
+from markpy.families.registry import FAMILIES
+from markpy.reporting.grid import printable
+from markpy.version import __version__
+
+_COMMANDS = ("fit", "show", "self-test")
+_BAD_INPUT = 2
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a console may lack a letter in a user's label
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        options = _parse(list(sys.argv[1:] if arguments is None else arguments))
+        status: int = options.run(options)
+        sys.stdout.flush()
+    except MarkpyError as error:
+        message = "\n".join(map(printable, str(error).splitlines()))
+        print(f"markpy: {message}", file=sys.stderr)
+        return _BAD_INPUT
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    return status
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise MarkpyError(f"{message}. See '{self.prog} --help'.")
+
+
+def _parse(arguments: list[str]) -> argparse.Namespace:
+    if arguments and arguments[0] in _COMMANDS:
+        return _command_parser().parse_args(arguments)
+    if len(arguments) > 1 and arguments[0].isalpha():
+        command = arguments[0]
+        raise MarkpyError(
+            f"There is no command {quoted(command)}. {suggestion(command, _COMMANDS)}"
+        )
+    parser = _Parser(
+        prog="markpy",
+        usage="markpy [FILE]\n       markpy {fit,show,self-test} ...",
+        description="Capture-recapture analysis. With no command, opens the window.",
+        epilog="'markpy fit' fits and ranks models, 'markpy show' prints a project's results, and "
+        "'markpy self-test' checks the installation. Each takes --help.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("file", nargs="?", metavar="FILE", help="a project, data file or example")
+    parser.add_argument("--version", action="version", version=f"markpy {__version__}")
+    parser.set_defaults(run=window.open_window)
+    return parser.parse_args(arguments)
+
+
+def _command_parser() -> argparse.ArgumentParser:
+    # No abbreviations: a script that used one would break when a similar option is added.
+    parser = _Parser(prog="markpy")
+    commands = parser.add_subparsers()
+
+    fit = commands.add_parser("fit", description="Fit models and rank them.", allow_abbrev=False)
+    fit.set_defaults(run=analyse.fit)
+    examples = ", ".join(all_examples())
+    fit.add_argument("file", metavar="FILE", help=f"a CSV file, or an example: {examples}")
+    fit.add_argument("--type", help=f"the data type: {', '.join(FAMILIES)}")
+    fit.add_argument(
+        "-m",
+        "--model",
+        action="append",
+        required=True,
+        dest="models",
+        metavar="MODEL",
+        help="a model, such as 'phi(t) p(.)'; repeat for more",
+    )
+    fit.add_argument("--groups", metavar="COLUMN[,COLUMN]", help="the columns that define groups")
+    fit.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        dest="settings",
+        metavar="KEY=VALUE",
+        help="intervals=1,0.5,2 gives the time between occasions",
+    )
+    fit.add_argument("--c-hat", type=float, default=1.0, metavar="X", help="overdispersion")
+    fit.add_argument("--save", metavar="PROJECT", help="write a .markpy project")
+
+    show = commands.add_parser("show", description="Print stored results.", allow_abbrev=False)
+    show.set_defaults(run=analyse.show)
+    show.add_argument("project", metavar="PROJECT")
+    show.add_argument("--data", metavar="NAME", help="only the data set of this name")
+    for command in (fit, show):
+        command.add_argument("--json", action="store_true", help="print JSON in place of tables")
+
+    self_test = commands.add_parser(
+        "self-test", description="Open the window, fit an example, save it and open it again."
+    )
+    self_test.set_defaults(run=window.self_test)
+    return parser

@@ -1,0 +1,46 @@
+"""`markpy` and `markpy self-test`: the commands that open the window."""
+
+import argparse
+import os
+import sys
+from pathlib import Path
+
+from markpy import api
+from markpy.cli.display import missing_libraries, no_display
+from markpy.errors import MarkpyError
+from markpy.examples import all_examples
+from markpy.families.suggestions import usual_models
+from markpy.inference.comparison import compare
+from markpy.reporting.text_report import text_report
+
+
+def open_window(options: argparse.Namespace) -> int:
+    if options.file and options.file not in all_examples() and not Path(options.file).exists():
+        raise MarkpyError(f"There is no file {options.file}. For the commands, see --help.")
+    reason = no_display()
+    if reason and options.file:
+        raise MarkpyError(f"No window opened: {reason} Without one, use 'markpy fit' or 'show'.")
+    if reason:
+        data = api.example("walleye")
+        print(text_report(data, compare(api.fit(data, model) for model in usual_models(data))))
+        print(f"\nNo window opened: {reason} The walleye example is printed above instead.")
+        return 0
+    _require_libraries()
+    from markpy.gui.application import run  # only now is Qt known to load
+
+    return run(options.file)
+
+
+def self_test(_: argparse.Namespace) -> int:
+    if reason := no_display():
+        print(f"The window is drawn off screen: {reason}", file=sys.stderr)
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    _require_libraries()
+    from markpy.gui.self_test import run_self_test
+
+    return run_self_test()
+
+
+def _require_libraries() -> None:
+    if message := missing_libraries():
+        raise MarkpyError(message)

@@ -1,0 +1,1 @@
+"""Readers, and the immutable data set that they produce."""

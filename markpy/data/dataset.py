@@ -1,0 +1,175 @@
+"""The data set: capture histories with their counts, columns, groups and intervals."""
+
+import hashlib
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from markpy.arrays import Array, Bools, Floats, Ints, distinct, frozen, total_by
+from markpy.data.column import Column
+from markpy.errors import DataError, counted, quoted, suggestion
+
+
+def name_line(line: int, source: str) -> str:
+    """A line of a file, or a row of typed data, as a message should name it."""
+    return f"line {line} of {source}" if source else f"row {line}"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Dataset:
+    """Capture histories of one data type. Immutable: make one with `read_data` or `make_data`."""
+
+    name: str
+    type: str
+    """The key of the data type, such as "cjs"."""
+    histories: Column
+    counts: Floats
+    """The number of animals in each row, never negative."""
+    lost: Bools
+    """Whether a row's animals were removed at their last capture."""
+    lines: Ints
+    """Where each row stood in its source, for messages."""
+    columns: tuple[Column, ...] = ()
+    groups: tuple[str, ...] = ()
+    """The columns whose combinations are the groups."""
+    intervals: tuple[float, ...] = ()
+    """The time between occasions. Empty means 1 throughout."""
+    source: str = ""
+    """The name of the file that the rows came from, if any."""
+    about: str = ""
+    """A description, with credit to those who collected the data."""
+    notices: tuple[str, ...] = ()
+    """What was skipped or assumed in reading."""
+
+    def __post_init__(self) -> None:
+        for array in (self.counts, self.lost, self.lines):
+            frozen(array)
+
+    def __len__(self) -> int:
+        return len(self.counts)
+
+    def __repr__(self) -> str:
+        return f"<Dataset {self.name!r}: {self.type}, {counted(self.animals, 'animal')}>"
+
+    @property
+    def animals(self) -> float:
+        """The number of distinct animals caught."""
+        return float(self.counts.sum())
+
+    @property
+    def occasions(self) -> int:
+        """The length of a history."""
+        return len(self.histories.levels[0])
+
+    @cached_property
+    def symbols(self) -> Array:
+        """The histories as single characters, one row per row and one column per occasion."""
+        levels = np.array(self.histories.levels, dtype=f"U{self.occasions}")
+        return frozen(levels.view("U1").reshape(len(levels), -1)[self.histories.codes])
+
+    @property
+    def spans(self) -> Floats:
+        """The length of each interval between occasions."""
+        return np.array(self.intervals or [1.0] * (self.occasions - 1), dtype=np.float64)
+
+    def place(self, row: int | np.integer) -> str:
+        """A row, as a message should name it."""
+        return name_line(self.lines[row], self.source)
+
+    def first_of(self, rows: Bools) -> int:
+        """Of the marked rows, the one that came first in the source."""
+        marked = np.flatnonzero(rows)
+        return int(marked[np.argmin(self.lines[marked])])
+
+    def find_column(self, name: str) -> Column | None:
+        """The column of that name, or the only one that differs from it in letter case alone."""
+        exact = [column for column in self.columns if column.name == name]
+        alike = [column for column in self.columns if column.name.casefold() == name.casefold()]
+        return exact[0] if exact else alike[0] if len(alike) == 1 else None
+
+    def column(self, name: str) -> Column:
+        found = self.find_column(name)
+        if found is None:
+            hint = suggestion(name, (column.name for column in self.columns))
+            hint = hint or "They hold only histories and counts."
+            raise DataError(f"The data have no column {quoted(name)}. {hint}")
+        return found
+
+    def require_complete(self, column: Column) -> None:
+        """Refuse a column in which some animal has no value."""
+        missing = column.missing & (self.counts > 0)
+        if missing.any():
+            row = self.first_of(missing)
+            cell = column.cell(row)
+            raise DataError(
+                f"{quoted(column.name)} is missing on {self.place(row)}"
+                + (f", which has {quoted(cell)}" if cell else "")
+                + f" ({counted(self.counts[missing].sum(), 'animal')} in all). "
+                "Fill in the values, or take those animals out of the data."
+            )
+
+    @cached_property
+    def _grouping(self) -> tuple[Ints, Ints]:
+        return distinct((self.column(name).ranks for name in self.groups), len(self))
+
+    @property
+    def group_rows(self) -> Ints:
+        """One row from each group. Data without groups have a single group."""
+        return self._grouping[0]
+
+    @property
+    def group_of(self) -> Ints:
+        """The group of each row."""
+        return self._grouping[1]
+
+    def group_labels(self) -> list[dict[str, str]]:
+        """Each group's value in each group column."""
+        columns = [self.column(name) for name in self.groups]
+        return [{column.name: column.cell(row) for column in columns} for row in self.group_rows]
+
+    def merged(self, keep: Iterable[str] = ()) -> "Dataset":
+        """Only the groups and the columns to `keep`, with equal rows joined and empty ones gone.
+
+        The result is sorted, so nothing computed from it depends on the order of the source.
+        """
+        names = {*keep, *self.groups}
+        columns = [column for column in self.columns if column.name in names]
+        filled = np.flatnonzero(self.counts > 0)
+        keys = [self.histories.codes, self.lost, *(column.codes for column in columns)]
+        first, record = distinct((key[filled] for key in keys), len(filled))
+        rows = filled[first]
+        return replace(
+            self,
+            histories=self.histories.take(rows),
+            counts=total_by(record, self.counts[filled]),
+            lost=self.lost[rows],
+            lines=self.lines[rows],
+            columns=tuple(column.take(rows) for column in columns),
+        )
+
+    def with_histories(self, rows: Ints, histories: Iterable[str], counts: Array) -> "Dataset":
+        """New histories, each with the column values of one of `rows`: what a simulator returns."""
+        return replace(
+            self,
+            histories=Column.of(self.histories.name, histories),
+            counts=counts.astype(np.float64),
+            lost=np.zeros(len(rows), dtype=np.bool_),
+            lines=np.arange(1, len(rows) + 1),
+            columns=tuple(column.take(rows) for column in self.columns),
+            source="",
+            notices=(),
+        )
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for data sets that give equal fits. It is never written to a file."""
+        columns = (self.histories, *self.columns)
+        names = [column.name for column in self.columns]
+        text = [self.type, self.groups, self.spans.tolist(), names, [c.levels for c in columns]]
+        digest = hashlib.sha256(json.dumps(text).encode("ascii"))
+        for array in (self.counts, self.lost, *(column.codes for column in columns)):
+            digest.update(array.tobytes())
+        return digest.hexdigest()

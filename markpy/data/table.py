@@ -1,0 +1,107 @@
+"""A table of histories, before it is known to be of any data type."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from markpy.arrays import Floats, Ints
+from markpy.data.column import Column, parse_number
+from markpy.data.dataset import Dataset, name_line
+from markpy.errors import DataError, listing, quoted
+
+HISTORY_NAMES = ("ch", "cap_hist", "history")
+COUNT_NAMES = ("freq", "count", "n")
+MOST_ANIMALS = 10**9
+
+_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}([, '’\u00a0\u202f]\d{3})+")
+_POINT_OR_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Histories, counts and other columns, all still text."""
+
+    histories: Column
+    counts: Column | None
+    columns: tuple[Column, ...]
+    lines: Ints
+    source: str = ""
+    notices: tuple[str, ...] = ()
+
+    @classmethod
+    def of(
+        cls,
+        histories: Iterable[str],
+        counts: Iterable[object] | None = None,
+        columns: Mapping[str, Iterable[object]] | None = None,
+    ) -> "Table":
+        """A table from values in memory."""
+        main = Column.of("history", map(_text, histories))
+        tallies = None if counts is None else Column.of("count", map(_text, counts))
+        named = () if columns is None else columns.items()
+        others = [Column.of(str(name), map(_text, values)) for name, values in named]
+        for column in others if tallies is None else [tallies, *others]:
+            if len(column.codes) != len(main.codes):
+                raise DataError(
+                    f"There are {len(main.codes)} histories, "
+                    f"but {len(column.codes)} values of {quoted(column.name)}."
+                )
+        return cls(main, tallies, tuple(others), np.arange(1, len(main.codes) + 1))
+
+    def dataset(self, name: str, data_type: str) -> Dataset:
+        """The table as a data set. Its histories are not yet checked against the type."""
+        counts = self._signed_counts()
+        if not counts.any():
+            raise DataError(f"There are no animals in {self.source or 'these data'}.")
+        if np.abs(counts).sum() > MOST_ANIMALS:
+            raise DataError(f"The counts add up to over {MOST_ANIMALS:,} animals, the limit.")
+        return Dataset(
+            name=name,
+            type=data_type,
+            histories=Column.of("history", (cell.upper() for cell in self.histories.cells())),
+            counts=np.abs(counts),
+            lost=counts < 0,
+            lines=self.lines,
+            columns=self.columns,
+            source=self.source,
+            notices=self.notices,
+        )
+
+    def _signed_counts(self) -> Floats:
+        if self.counts is None:
+            return np.ones(len(self.lines))
+        counts: Floats = np.array([parse_count(x) for x in self.counts.levels])[self.counts.codes]
+        if np.isnan(counts).any():
+            row = int(np.argmax(np.isnan(counts)))
+            place, cell = name_line(self.lines[row], self.source), self.counts.cell(row)
+            raise DataError(
+                f"The count on {place} is {quoted(cell) if cell else 'blank'}. It must be a whole "
+                "number of animals, such as 1200, and negative if they were lost on capture."
+            )
+        return counts
+
+
+def parse_count(text: str) -> float:
+    """The whole number that `text` spells, else NaN. "5.000" could be 5 or 5000, so is NaN."""
+    text = text.replace("−", "-")
+    if _POINT_OR_THOUSANDS.fullmatch(text):
+        return np.nan
+    number = parse_number(re.sub(r"[^-\d]", "", text) if _THOUSANDS.fullmatch(text) else text)
+    return number if number.is_integer() else np.nan
+
+
+def find_role(header: Sequence[str], names: Sequence[str], role: str, source: str) -> int | None:
+    """The position of the one column that goes by any of `names`."""
+    found = [place for place, name in enumerate(header) if name.casefold() in names]
+    if len(found) > 1:
+        raise DataError(
+            f"{source} has more than one {role} column: "
+            f"{listing(quoted(header[place]) for place in found)}. Rename all but one."
+        )
+    return found[0] if found else None
+
+
+def _text(value: object) -> str:
+    return "" if value is None else str(value).strip()

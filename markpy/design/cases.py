@@ -1,0 +1,143 @@
+"""The cases that a formula tells apart.
+
+Animals that agree in every factor of the formula form a *stratum*, which has a PIM of its own,
+as a group does in MARK. A *case* is a stratum together with one value of each axis that the
+formula uses. Each case gets a named estimate.
+"""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from markpy.arrays import Array, Floats, distinct, total_by
+from markpy.data.dataset import Dataset
+from markpy.design.classes import Classes, classify, makes_classes
+from markpy.design.clause import ResolvedClause
+from markpy.design.expression import is_text
+from markpy.design.names import column_word, group_names
+from markpy.design.parameters import Where
+from markpy.design.syntax import Call, Kind, Node, Variable, spelled, variables
+from markpy.errors import ModelError, quoted
+
+ON_AXES = (Kind.AXIS, Kind.TREND)
+_MOST_CASES = 100_000
+
+
+def has_covariate(node: Node) -> bool:
+    return any(variable.kind is Kind.COVARIATE for variable in variables(node))
+
+
+def animal_values(data: Dataset, wanted: Iterable[Variable]) -> dict[Variable, Array]:
+    """Each row's value of those variables that describe animals."""
+    values: dict[Variable, Array] = {}
+    for variable in wanted:
+        if variable.kind is Kind.GROUP:
+            values[variable] = np.array(group_names(data))[data.group_of]
+        elif variable.kind is Kind.TEXT:
+            column = data.column(variable.key)
+            values[variable] = np.array(column.levels)[column.codes]
+        elif variable.kind not in ON_AXES:
+            values[variable] = data.column(variable.key).numbers
+    return values
+
+
+class Cases:
+    def __init__(self, clause: ResolvedClause, data: Dataset) -> None:
+        self._data = data
+        self._cells = clause.cells
+        self._variables = variables(*clause.nodes)
+        self.per_animal = animal_values(data, self._variables)
+        self.covariate_classes = {
+            factor: self._classify_animals(factor)
+            for factor in clause.factors
+            if makes_classes(factor) and has_covariate(factor)
+        }
+        """For `cut(length, 20)` and the like: the class of each row of the data."""
+
+        self._columns = self._factor_columns()
+        keys = [data.column(name).ranks for name in self._columns]
+        keys += [classes.codes for classes in self.covariate_classes.values()]
+        self._stratum_rows, self.stratum_of = distinct(keys, len(data))
+
+        used = {variable.key for variable in self._variables if variable.kind in ON_AXES}
+        used |= {clause.parameter.shares_over or ""}
+        self._axes = [axis for axis in self._cells.axes if axis in used]
+        on_axes = (self._cells.axes[axis] for axis in self._axes)
+        first_cells, combination = distinct(on_axes, len(self._cells))
+
+        strata = np.arange(len(self._stratum_rows))
+        if len(strata) * max(len(first_cells), len(self._cells) / 100) > _MOST_CASES:
+            raise ModelError(
+                f"The formula splits the animals {len(strata):,} ways, which is too many. "
+                "A column of tag numbers cannot be a factor."
+            )
+        self.strata = np.repeat(strata, len(first_cells))
+        """The stratum of each case."""
+        self.cells = np.tile(first_cells, len(strata))
+        """A cell that belongs to each case."""
+        self.case_of = strata[:, None] * len(first_cells) + combination
+        """The case of each cell in each stratum."""
+        self.rows = self._stratum_rows[self.strata]
+        """A row of the data that belongs to each case."""
+        self.values = self._case_values()
+
+    def __len__(self) -> int:
+        return len(self.strata)
+
+    def names(self) -> list[Where]:
+        parts = {axis: self._cells.axes[axis][self.cells].tolist() for axis in self._axes}
+        for name in self._columns:
+            key = column_word(name) if name in self._cells.axes else name
+            parts[key] = [self._data.column(name).cell(row) for row in self.rows]
+        for factor, classes in self.covariate_classes.items():
+            assert isinstance(factor, Call)
+            argument = factor.operands[0]
+            key = argument.key if isinstance(argument, Variable) else spelled(argument)
+            labels = [classes.labels[code] for code in classes.codes[self.rows]]
+            parts[spelled(factor) if key in {*parts, *self._cells.axes} else key] = labels
+        return [{key: part[case] for key, part in parts.items()} for case in range(len(self))]
+
+    def covariate_means(self, wanted: Iterable[Variable]) -> dict[Variable, Floats]:
+        """For each case, the covariate values at which its estimate is given.
+
+        That is the mean over all animals, except that a length class is shown at its own mean
+        length, since the overall mean may lie outside it.
+        """
+        means = {}
+        for variable in wanted:
+            splitting = (
+                c.codes for f, c in self.covariate_classes.items() if variable in variables(f)
+            )
+            part = distinct(splitting, len(self._data))[1]
+            counts = self._data.counts
+            mean = total_by(part, counts * self.per_animal[variable]) / total_by(part, counts)
+            means[variable] = mean[part[self.rows]]
+        return means
+
+    def _classify_animals(self, factor: Node) -> Classes:
+        if any(variable.kind in ON_AXES for variable in variables(factor)):
+            raise ModelError(
+                f"{quoted(spelled(factor))} mixes a covariate with time. "
+                "Make the classes from the covariate alone, and join them to time with *."
+            )
+        return classify(factor, self.per_animal, len(self._data))
+
+    def _factor_columns(self) -> list[str]:
+        names: list[str] = []
+        for variable in self._variables:
+            if variable.kind is Kind.GROUP:
+                names += self._data.groups
+            elif variable.kind in (Kind.TEXT, Kind.GROUP_NUMBER):
+                names.append(variable.key)
+        return list(dict.fromkeys(names))
+
+    def _case_values(self) -> dict[Variable, Array]:
+        values = {}
+        for variable in self._variables:
+            if variable.kind in ON_AXES:
+                axis = self._cells.axes[variable.key]
+                axis = axis - axis.min() if variable.kind is Kind.TREND else axis
+                values[variable] = (axis if is_text(axis) else axis.astype(float))[self.cells]
+            elif variable.kind is not Kind.COVARIATE:
+                values[variable] = self.per_animal[variable][self.rows]
+        return values

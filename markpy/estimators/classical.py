@@ -1,0 +1,48 @@
+"""Closed-form estimators of N from n1, n2 and m2."""
+
+import math
+
+import numpy as np
+
+from markpy.data.dataset import Dataset
+from markpy.data.totals import FEW_RECAPTURES, Totals
+from markpy.design.notation import Model
+from markpy.errors import DataError, counted
+from markpy.inference.estimate import Estimate, Scale, Status
+from markpy.inference.result import Diagnostic, Fit
+
+
+def chapman(data: Dataset, model: Model) -> Fit:
+    """N = (n1 + 1)(n2 + 1) / (m2 + 1) - 1, pooled over any groups and categories."""
+    totals = Totals.of(data)
+    n1, n2, m2 = totals.n1, totals.n2, totals.m2
+    if n1 == 0 or n2 == 0:
+        raise DataError("One of the two samples is empty, so there is nothing to estimate N from.")
+    size = (n1 + 1) * (n2 + 1) / (m2 + 1) - 1 + totals.removed
+    se = math.sqrt((n1 + 1) * (n2 + 1) * (n1 - m2) * (n2 - m2) / ((m2 + 1) ** 2 * (m2 + 2)))
+    estimate = Estimate(
+        parameter="N",
+        where={},
+        estimate=size,
+        status=Status.OK if se else Status.BOUNDARY,
+        derived=True,
+        scale=Scale.LOG,
+        floor=data.animals,
+    )
+    diagnostics = []
+    if m2 < FEW_RECAPTURES:
+        message = (
+            f"With {counted(m2, 'recapture')}, this estimate is very uncertain and tends to be too "
+            f"low. At least {FEW_RECAPTURES} are needed to rely on it."
+        )
+        diagnostics.append(Diagnostic("caution", message))
+    if not se:
+        message = "One sample lies wholly inside the other, so N is the number caught."
+        diagnostics.append(Diagnostic(Status.BOUNDARY.value, message))
+    return Fit(
+        model=model,
+        data=data,
+        estimates=(estimate.with_se(se or None),),
+        loadings=np.array([[se]]),
+        diagnostics=tuple(diagnostics),
+    )

@@ -1,0 +1,1 @@
+"""The data types. Each is one module of declarations, listed in `registry`."""

@@ -1,0 +1,109 @@
+"""A data type: everything that the rest of the program needs to know about it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from markpy.arrays import Bools
+from markpy.data.dataset import Dataset
+from markpy.design.compiler import compile_model
+from markpy.design.design import Design
+from markpy.design.notation import Model
+from markpy.design.parameters import Parameter
+from markpy.errors import DataError, counted, quoted
+from markpy.families.likelihood import Likelihood
+
+MOST_OCCASIONS = 200
+
+
+@dataclass(frozen=True, kw_only=True)
+class Family:
+    key: str
+    """As on the command line."""
+    title: str
+    study: str
+    """The study that gives such data, in the biologist's words."""
+    codes: str
+    """How a history is written."""
+    parameters: tuple[Parameter, ...]
+    likelihood: Callable[[Dataset], Likelihood]
+
+    occasions: int | None
+    """The length of every history, if the type fixes it."""
+    objection: Callable[[str], str | None]
+    """Why a history of the right length is impossible, if it is."""
+    describe: Callable[[str], str]
+    """A possible history, in words."""
+    usual_histories: tuple[str, ...]
+    """The rows that a form for typed counts starts with."""
+    usual_models: tuple[str, ...]
+    summarise: Callable[[Dataset, Bools], Mapping[str, float]]
+    """Named totals of the marked rows."""
+    review: Callable[[Dataset], list[str]]
+    """Cautions about the data. Raises `DataError` if no model could be fitted to them."""
+
+    takes_covariates: bool
+    takes_intervals: bool = False
+    takes_totals: bool = False
+    """Whether n1, n2 and m2 say all there is to say."""
+    restarts: int = 0
+    """Extra seeded starts, for a likelihood that can have local optima."""
+
+    def compile(self, model: Model, data: Dataset) -> Design:
+        return compile_model(model, self.parameters, data, covariates=self.takes_covariates)
+
+    def accept(self, data: Dataset) -> Dataset:
+        """The data as this type, once their histories, groups and intervals are checked."""
+        self._check_histories(data)
+        groups = [data.column(name) for name in data.groups]
+        for column in groups:
+            data.require_complete(column)
+        if data.intervals:
+            self._check_intervals(data)
+        names = tuple(dict.fromkeys(column.name for column in groups))
+        return replace(data, type=self.key, groups=names)
+
+    def _check_histories(self, data: Dataset) -> None:
+        histories = data.histories
+        lengths = np.array([len(history) for history in histories.levels])
+        length = self.occasions or int(np.bincount(lengths[histories.codes]).argmax())
+        has_animals = np.bincount(histories.codes, data.counts) > 0
+        objections = [
+            self._wrong_length(history, length) or (self.objection(history) if caught else None)
+            for history, caught in zip(histories.levels, has_animals, strict=True)
+        ]
+        bad = np.array([objection is not None for objection in objections])[histories.codes]
+        if bad.any():
+            row = data.first_of(bad)
+            others = int(bad.sum()) - 1
+            raise DataError(
+                f"The history {quoted(histories.cell(row))} on {data.place(row)} cannot be "
+                f"{self.key} data: {objections[histories.codes[row]]}"
+                + (f" There is a problem on {counted(others, 'more line')} too." if others else "")
+            )
+
+    def _wrong_length(self, history: str, length: int) -> str | None:
+        if not history:
+            return "it is blank."
+        if len(history) != length:
+            stripped = len(history) < length and history.isdigit()
+            return (
+                f"it has {counted(len(history), 'character')}, not {length}, one for each occasion."
+                + (" A spreadsheet may have dropped its leading zeros." if stripped else "")
+            )
+        if not 2 <= length <= MOST_OCCASIONS:
+            return f"a study has from 2 to {MOST_OCCASIONS} occasions."
+        return None
+
+    def _check_intervals(self, data: Dataset) -> None:
+        if not self.takes_intervals:
+            raise DataError(f"Intervals play no part in {self.key} data. Leave them out.")
+        if len(data.intervals) != data.occasions - 1:
+            raise DataError(
+                f"{data.occasions} occasions have {counted(data.occasions - 1, 'interval')} "
+                f"between them, not {len(data.intervals)}."
+            )
+        for number, length in enumerate(data.intervals, start=1):
+            if not 0 < length < np.inf:
+                raise DataError(f"Interval {number} is {length:g}. It must be more than 0.")

@@ -1,0 +1,105 @@
+"""The mathematics that a data type supplies."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from markpy.arrays import Array, Floats, Ints, distinct, total_by
+from markpy.autodiff import Traced, anp
+from markpy.data.dataset import Dataset
+from markpy.design.parameters import Where
+from markpy.design.predictor import Lookup, Real
+
+Reals = Mapping[str, Real]
+
+
+@dataclass(frozen=True)
+class Derived:
+    """The name of a positive quantity that is computed from the real parameters."""
+
+    parameter: str
+    where: Where
+    floor: float = 0.0
+    """What it is known to be at least: for N, the animals caught."""
+
+
+class Likelihood(ABC):
+    """The likelihood of one data set, as a function of the real parameters.
+
+    Real values may carry leading batch axes, so count axes from the end.
+    """
+
+    lookups: Mapping[str, Lookup]
+    """The cells of each parameter that the other methods need."""
+    sample_size: float
+    """The n of AICc."""
+    derived: Sequence[Derived] = ()
+
+    def __init__(self, data: Dataset) -> None:
+        self.data = data
+
+    @abstractmethod
+    def log_probabilities(self, real: Reals) -> Traced:
+        """The log probability of each row's history."""
+
+    def log_likelihood(self, real: Reals) -> Traced:
+        return anp.dot(self.log_probabilities(real), self.data.counts)
+
+    @abstractmethod
+    def structure(self, real: Reals) -> Traced:
+        """Logs of probabilities or expected counts that determine all that could be observed.
+
+        K is the rank of their Jacobian, so they must not depend on what happened to be seen.
+        """
+
+    @abstractmethod
+    def deviance(self, real: Reals) -> float | None:
+        """The distance from a model that fits each group exactly."""
+
+    @abstractmethod
+    def simulate(self, real: Reals, random: np.random.Generator) -> Dataset:
+        """New data from the same study design, with no losses on capture."""
+
+    def derive(self, real: Reals) -> Traced:
+        """The values of `derived`."""
+        raise NotImplementedError(f"{type(self).__name__} derives nothing")
+
+    def derived_noise(self, real: Reals) -> Floats:
+        """Error in `derived` beyond that of the betas: a matrix L, with covariance L L'."""
+        return np.zeros((len(self.derived), 0))
+
+
+def multinomial_deviance(data: Dataset, logs: Floats, rows: Ints, *cohorts: Array) -> float:
+    """The deviance of some rows' histories, given the total in each group and cohort.
+
+    `logs` and `cohorts` have a value for every row of the data.
+    """
+    sets = [key[rows] for key in (data.group_of, *cohorts)]
+    first, cell = distinct([*sets, data.histories.codes[rows]], len(rows))
+    counts = total_by(cell, data.counts[rows])
+    set_of = distinct((key[first] for key in sets), len(first))[1]
+    shares = counts / total_by(set_of, counts)[set_of]
+    return float(2 * counts @ (np.log(shares) - logs[rows][first]))
+
+
+def log_falling_factorial(missed: Traced, caught: Floats) -> Traced:
+    """log((missed + caught)! / missed!).
+
+    A difference of log-gammas loses most of its digits when N is in the millions, and the
+    optimiser needs them. This is Stirling's series with the cancellation done by hand, moved up
+    by 12 so that it holds down to missed = 0.
+    """
+    steps = np.arange(1.0, 13.0)
+    low = missed + 13.0
+    high = low + caught
+    leading = (low - 0.5) * anp.log1p(caught / low) + caught * (anp.log(high) - 1)
+    moved = anp.sum(anp.log1p(caught[..., None] / (missed[..., None] + steps)), axis=-1)
+    return leading + _stirling_remainder(high) - _stirling_remainder(low) - moved
+
+
+def _stirling_remainder(x: Traced) -> Traced:
+    inverse = 1 / x
+    square = inverse * inverse
+    return inverse * (1 / 12 - square * (1 / 360 - square / 1260))

@@ -1,0 +1,1 @@
+"""Data types for open populations."""

@@ -1,0 +1,55 @@
+"""Formulas and models worth offering for a data set, from its type's declarations."""
+
+import re
+from itertools import islice
+
+from markpy.data.dataset import Dataset
+from markpy.design.names import column_word
+from markpy.design.notation import Model
+from markpy.design.parameters import Parameter
+from markpy.errors import MarkpyError
+from markpy.families.registry import family_for
+
+_MOST_COLUMNS = 6
+_MOST_LEVELS = 20
+
+
+def usual_models(data: Dataset) -> list[str]:
+    """The type's customary set, less those that these data rule out."""
+    family, groups_only = family_for(data.type), data.merged()
+    suitable = []
+    for text in family.usual_models:
+        try:
+            family.compile(Model(text), groups_only)
+        except MarkpyError:
+            continue
+        suitable.append(text)
+    return suitable
+
+
+def presets(parameter: Parameter, data: Dataset) -> dict[str, str]:
+    """Formulas for one parameter, each with what it says in plain words."""
+    offered = {
+        formula: meaning
+        for formula, meaning in parameter.presets.items()
+        if data.groups or formula == parameter.default or not re.search(r"\bg\b", formula)
+    }
+    if not family_for(data.type).takes_covariates:
+        return offered
+    usable = (
+        column
+        for column in data.columns
+        if column.name not in data.groups
+        and (column.is_numeric or len(column.levels) <= _MOST_LEVELS)
+    )
+    for column in islice(usable, _MOST_COLUMNS):
+        x, name = column_word(column.name), column.name
+        if column.is_numeric:
+            offered[x] = f"rises or falls with {name}"
+            offered[f"t+{x}"] = f"differs by time, with one slope on {name}"
+            offered[f"t*({x}+{x}^2)"] = f"a quadratic in {name} at each time"
+            offered[f"t*bs({x}, df=4)"] = f"a smooth curve in {name} at each time"
+        else:
+            offered[x] = f"differs by {name}"
+            offered[f"{x}*t"] = f"differs by {name} and time"
+    return offered

@@ -1,0 +1,1 @@
+"""Data types for two samples from a closed population."""

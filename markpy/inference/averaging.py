@@ -1,0 +1,115 @@
+"""Model averaging, cell by named cell."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from markpy.arrays import distinct
+from markpy.design.parameters import Cells, Where
+from markpy.families.registry import family_for
+from markpy.inference.estimate import Estimate, Status
+from markpy.inference.result import Fit
+
+NEGLIGIBLE_WEIGHT = 0.05
+"""Models that cannot estimate a cell are left out of its average only up to this total weight."""
+_MOST_CELLS = 100_000
+
+
+class _Index:
+    """One model's estimates of one parameter, by name."""
+
+    def __init__(self, rows: list[Estimate]) -> None:
+        self.rows = rows
+        self._by_name = {frozenset(row.where.items()): row for row in rows}
+
+    def find(self, where: Where) -> Estimate | None:
+        if not self.rows[0].derived:  # a real estimate holds along the axes that it leaves out
+            where = {key: where[key] for key in self.rows[0].where}
+        return self._by_name.get(frozenset(where.items()))
+
+
+def average(fits: Sequence[Fit], weights: Sequence[float]) -> tuple[list[Estimate], list[Estimate]]:
+    """The averaged estimates, and those among them for which some model had to be left out."""
+    if not fits:
+        return [], []
+    data = fits[0].data
+    parameters = {parameter.name: parameter for parameter in family_for(data.type).parameters}
+    by_fit = [_by_parameter(fit) for fit in fits]
+    averaged, incomplete = [], []
+    for name in by_fit[0]:
+        if not all(name in indexes for indexes in by_fit):
+            continue
+        indexes = [indexes[name] for indexes in by_fit]
+        if indexes[0].rows[0].derived:
+            names = _distinct_names(row.where for index in indexes for row in index.rows)
+        else:
+            names = _real_names(indexes, parameters[name].cells(data))
+        for where in names:
+            rows = [index.find(where) for index in indexes]
+            if any(rows):
+                averaged.append(_average_cell(where, rows, weights))
+                left_out = sum(
+                    w for row, w in zip(rows, weights, strict=True) if not _has_value(row)
+                )
+                if left_out > 0.0005 and averaged[-1].estimate is not None:
+                    incomplete.append(averaged[-1])
+    return averaged, incomplete
+
+
+def _by_parameter(fit: Fit) -> dict[str, _Index]:
+    rows: dict[str, list[Estimate]] = defaultdict(list)
+    for row in fit.estimates:
+        rows[row.parameter].append(row)
+    return {name: _Index(members) for name, members in rows.items()}
+
+
+def _real_names(indexes: list[_Index], cells: Cells) -> list[Where]:
+    """The cells that exist, split in every way that any of the models splits them."""
+    split_by = {key for index in indexes for key in index.rows[0].where}
+    for index in indexes:
+        if split_by & (index.rows[0].at.keys() - index.rows[0].where.keys()):
+            return []  # p in a length class, and p at the mean length, are different things
+    axes = {axis: values for axis, values in cells.axes.items() if axis in split_by}
+    firsts = distinct(axes.values(), len(cells))[0]
+    on_axes = [{axis: values[cell].item() for axis, values in axes.items()} for cell in firsts]
+
+    strata: list[Where] = [{}]
+    for index in indexes:
+        wheres = ({k: v for k, v in row.where.items() if k not in axes} for row in index.rows)
+        own = _distinct_names(wheres)
+        if len(strata) * len(own) > 10 * _MOST_CELLS:
+            return []
+        strata = [{**a, **b} for a in strata for b in own if all(a.get(k, b[k]) == b[k] for k in b)]
+    if len(strata) * len(on_axes) > _MOST_CELLS:
+        return []
+    return [{**cell, **stratum} for stratum in strata for cell in on_axes]
+
+
+def _distinct_names(names: Iterable[Where]) -> list[Where]:
+    return list({frozenset(name.items()): name for name in names}.values())
+
+
+def _has_value(row: Estimate | None) -> bool:
+    return row is not None and row.estimate is not None
+
+
+def _average_cell(where: Where, rows: list[Estimate | None], weights: Sequence[float]) -> Estimate:
+    """The variance counts both each model's own and the spread between models."""
+    found = [(row, weight) for row, weight in zip(rows, weights, strict=True) if row]
+    at = {name: value for row, _ in found for name, value in row.at.items()}
+    blank = replace(found[0][0], where=where, at=at, estimate=None).with_se(None)
+    usable = [(row, row.estimate, weight) for row, weight in found if row.estimate is not None]
+    total = sum(weight for _, _, weight in usable)
+    if total < 1 - NEGLIGIBLE_WEIGHT:
+        unbounded = any(row.status is Status.UNBOUNDED for row, _ in found)
+        return replace(blank, status=Status.UNBOUNDED if unbounded else Status.CONFOUNDED)
+
+    if all(row.status is Status.FIXED and value == usable[0][1] for row, value, _ in usable):
+        return replace(blank, estimate=usable[0][1], status=Status.FIXED).with_se(0.0)
+    mean = sum(weight * value for _, value, weight in usable) / total
+    on_boundary = sum(weight for row, _, weight in usable if row.status is Status.BOUNDARY)
+    if on_boundary > total / 2:  # most of its variance is unknown
+        return replace(blank, estimate=mean, status=Status.BOUNDARY)
+    spread = sum(w * ((row.se or 0.0) ** 2 + (value - mean) ** 2) for row, value, w in usable)
+    return replace(blank, estimate=mean, status=Status.OK).with_se(math.sqrt(spread / total))

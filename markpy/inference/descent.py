@@ -1,0 +1,72 @@
+"""BFGS from several starts in step with each other.
+
+SciPy's BFGS takes one start at a time. Here all starts share each evaluation, so on small data
+eight of them cost little more than one, and every fit can afford to look for a better optimum.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from markpy.arrays import Floats
+
+Evaluate = Callable[[Floats], tuple[Floats, Floats]]
+"""The values and gradients at each row."""
+
+_LONGEST_STEP = 3.0
+_GAIN_LEFT_BY_LEADER = 1e-10
+_GAIN_LEFT_BY_OTHERS = 1e-3
+_A_REAL_LEAD = 1e-3
+
+
+def descend(evaluate: Evaluate, starts: Floats, curvature: float, reach: Floats) -> Floats:
+    """The lowest point found. `curvature` is a first guess at the Hessian's diagonal, and no step
+    moves a coordinate far in units of its `reach`."""
+    points = starts.copy()
+    count, size = points.shape
+    values, gradients = evaluate(points)
+    inverses = np.tile(np.eye(size) / curvature, (count, 1, 1))
+    lengths = np.where(np.isfinite(values), 1.0, 0.0)
+    for _ in range(100 + 10 * size):
+        steps = -np.einsum("sij,sj->si", inverses, gradients)
+        enough = np.full(count, _GAIN_LEFT_BY_OTHERS)
+        enough[_leader(values)] = _GAIN_LEFT_BY_LEADER
+        going = np.flatnonzero((-_dot(steps, gradients) > enough) & (lengths > 1e-4))
+        if not going.size:
+            break
+        too_long = np.abs(steps[going] * reach).max(axis=1) / _LONGEST_STEP
+        steps = steps[going] * (lengths[going] / np.maximum(too_long, 1.0))[:, None]
+        new_values, new_gradients = evaluate(points[going] + steps)
+
+        expected, change = _dot(steps, gradients[going]), new_values - values[going]
+        good = change <= 1e-4 * expected
+        # After a bad step, try the lowest point of the parabola through what is known.
+        shorter = np.clip(np.nan_to_num(expected / (2 * (expected - change))), 0.1, 0.5)
+        lengths[going] = np.where(good, 1.0, lengths[going] * shorter)
+        moved = going[good]
+        inverses[moved] = _updated(
+            inverses[moved], steps[good], (new_gradients - gradients[going])[good]
+        )
+        points[moved] += steps[good]
+        values[moved], gradients[moved] = new_values[good], new_gradients[good]
+    return np.asarray(points[_leader(values)])
+
+
+def _leader(values: Floats) -> int:
+    """The first start that is as good as any, so that rounding does not choose among equals."""
+    return int(np.argmax(values <= values.min() + _A_REAL_LEAD))
+
+
+def _dot(left: Floats, right: Floats) -> Floats:
+    return np.asarray((left * right).sum(axis=-1))
+
+
+def _updated(inverses: Floats, steps: Floats, changes: Floats) -> Floats:
+    """The BFGS update. Where the surface curved the wrong way, only lengthen the next step."""
+    bends = _dot(steps, changes)
+    usable = bends > 1e-10 * np.sqrt(_dot(steps, steps) * _dot(changes, changes))
+    bends = np.where(usable, bends, 1.0)[:, None]
+    undone = np.einsum("sij,sj->si", inverses, changes)
+    half = (steps * (1 + _dot(changes, undone)[:, None] / bends) / 2 - undone) / bends
+    correction = steps[:, :, None] * half[:, None, :]
+    return np.where(usable[:, None, None], inverses + correction + correction.mT, 2 * inverses)

@@ -1,0 +1,64 @@
+"""Fit one model by maximum likelihood."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from markpy.data.dataset import Dataset
+from markpy.design.notation import Model
+from markpy.families.registry import family_for
+from markpy.inference.diagnostics import diagnose
+from markpy.inference.optimiser import Optimum, maximise
+from markpy.inference.problem import Problem, Progress
+from markpy.inference.readout import Readout
+from markpy.inference.result import Fit
+from markpy.inference.structure import find_structure
+
+
+def prepare(data: Dataset, model: Model, progress: Progress | None = None) -> Problem:
+    """The problem to solve. Every refusal that needs no optimiser happens here."""
+    with np.errstate(all="ignore"):
+        problem = Problem(data, model, progress)
+        problem.family.review(problem.design.data)
+        problem.refuse_impossible_histories()
+    return problem
+
+
+def fit_likelihood(data: Dataset, model: Model, progress: Progress | None = None) -> Fit:
+    problem = prepare(data, model, progress)
+    # Trial points overflow now and then. They are rejected by value, so warnings are only noise.
+    with np.errstate(all="ignore"):
+        optimum = maximise(problem)
+        structure = find_structure(problem)
+        readout = Readout(problem, optimum, structure)
+        estimates, betas = readout.derived() + readout.reals(), readout.betas()
+        deviance = _deviance(data, problem, optimum)
+
+    rows = [loadings for _, loadings in estimates + betas]
+    loadings = np.zeros((len(rows), max(map(len, rows), default=0)))
+    for at, row in enumerate(rows):
+        loadings[at, : len(row)] = row
+    fit = Fit(
+        model=model,
+        data=data,
+        estimates=tuple(estimate for estimate, _ in estimates),
+        betas=tuple(beta for beta, _ in betas),
+        loadings=loadings,
+        converged=optimum.converged,
+        k=structure.k,
+        sample_size=problem.likelihood.sample_size,
+        neg2_log_lik=2 * optimum.value,
+        deviance=deviance,
+    )
+    cautions = [*problem.family.review(problem.design.data), *problem.design.cautions]
+    return replace(fit, diagnostics=tuple(diagnose(fit, cautions)))
+
+
+def _deviance(data: Dataset, problem: Problem, optimum: Optimum) -> float | None:
+    others = [column for column in data.columns if column.name not in data.groups]
+    if family_for(data.type).takes_covariates and any(column.is_numeric for column in others):
+        return 2 * optimum.value  # as in MARK: a saturated model would fit each animal exactly
+    if len(problem.design.data.columns) > len(data.groups):
+        return None  # the model draws distinctions that the saturated model of the groups does not
+    deviance = problem.likelihood.deviance(problem.reals(problem.betas(optimum.point)))
+    return None if deviance is None else max(deviance, 0.0)

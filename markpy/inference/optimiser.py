@@ -1,0 +1,175 @@
+"""Finding the maximum: BFGS to get close, then Newton steps to finish and to prove it."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from markpy import autodiff
+from markpy.arrays import Bools, Floats
+from markpy.errors import ModelError
+from markpy.inference.descent import descend
+from markpy.inference.problem import Problem
+
+_SEED = 20130501
+_MOST_NEWTON_STEPS = 60
+_MOST_ESCAPES = 5
+_RESTART_BUDGET = 20_000
+_LARGE = 200_000
+"""Both in cells of the likelihood."""
+
+_CLOSE = 1e-9
+"""The Newton decrement at convergence: twice the log-likelihood that is left to gain."""
+_FLAT = 1e-6
+"""Less information than this, on the link scale, is none: a standard error of 1,000 logits."""
+_WEAK = 1e-2
+_USUAL_CURVATURE = 0.03
+"""Per animal. BFGS is slow to correct a first guess that is too high."""
+_LONGEST_STEP = 2.0
+_STEP_LENGTHS = np.array([1, 2, 4, 8, 16, 0.5, 0.2, 0.05, 1e-2, 1e-3, 1e-4])
+
+
+@dataclass(frozen=True, eq=False)
+class Curvature:
+    """The Hessian of the objective, by its eigenvectors."""
+
+    values: Floats
+    directions: Floats
+    reach: Floats
+
+    @classmethod
+    def at(cls, problem: Problem, point: Floats) -> "Curvature":
+        hessian = autodiff.hessian(problem.objective, point, problem.width, problem.report)
+        values, directions = np.linalg.eigh(np.nan_to_num(hessian, posinf=0.0, neginf=0.0))
+        return cls(values, directions, problem.reach(directions))
+
+    @cached_property
+    def information(self) -> Floats:
+        """Curvature per squared unit of the link scale, which is comparable between data sets."""
+        rounding = 1e-14 * np.abs(self.values).max(initial=0.0)
+        return np.where(np.abs(self.values) > rounding, self.values, 0.0) / self.reach**2
+
+    @property
+    def flat(self) -> Bools:
+        return self.information < _FLAT
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    point: Floats
+    value: float
+    """Minus the log-likelihood."""
+    curvature: Curvature
+    converged: bool
+
+
+def maximise(problem: Problem) -> Optimum:
+    if not len(problem.start):
+        nothing = Curvature(np.zeros(0), np.zeros((0, 0)), np.zeros(0))
+        return Optimum(problem.start, float(problem.objective(problem.start)), nothing, True)
+    if not np.isfinite(problem.objective(problem.start)):
+        raise ModelError("The likelihood cannot be computed. Look at any offset or fixed value.")
+    optimum = _newton(problem, _descend(problem, _starts(problem)))
+    for _ in range(_MOST_ESCAPES):
+        better = _off_the_plateau(problem, optimum)
+        if better is None:
+            return optimum
+        optimum = _newton(problem, _descend(problem, better[None]))
+    return replace(optimum, converged=False)
+
+
+def _starts(problem: Problem) -> Floats:
+    """Local optima come with sparse data, so large data sets, where they cost most, get fewest."""
+    affordable = max(_RESTART_BUDGET // problem.width, 2 if problem.width < _LARGE else 0)
+    random = np.random.default_rng(_SEED)
+    restarts = min(problem.family.restarts, affordable)
+    return np.vstack([problem.start, problem.scatter(random, 1.5, restarts)])
+
+
+def _descend(problem: Problem, starts: Floats) -> Floats:
+    problem.stage = "Climbing the likelihood"
+
+    def evaluate(points: Floats) -> tuple[Floats, Floats]:
+        values, gradients = autodiff.rough_gradients(problem.objective, points, problem.width)
+        usable = np.isfinite(values) & np.isfinite(gradients).all(axis=1)
+        return np.where(usable, values, np.inf), np.where(usable[:, None], gradients, 0.0)
+
+    curvature = _USUAL_CURVATURE * problem.design.data.animals
+    return descend(evaluate, starts, curvature, problem.coordinate_reach)
+
+
+def _newton(problem: Problem, point: Floats) -> Optimum:
+    problem.stage = "Confirming the optimum"
+    was_close = False
+    for steps_left in reversed(range(_MOST_NEWTON_STEPS)):
+        value, gradient = autodiff.value_and_gradient(problem.objective, point)
+        curvature = Curvature.at(problem, point)
+        step, decrement = _newton_step(curvature, gradient)
+        at_saddle = curvature.information.min() < -10 * _FLAT
+        close = decrement < _CLOSE and not at_saddle
+        # Along a ridge the curvature is as large as the gradient that is left, so a weak
+        # direction needs one more step before it can be told from a flat one.
+        if close and (was_close or curvature.information.min() > _WEAK):
+            # This last step is too small to change the curvature, but it settles N's last digit.
+            polish = _newton_step(curvature, gradient, curvature.flat)[0]
+            return Optimum(point + polish, value, curvature, converged=True)
+        moved = _line_search(problem, point, value, step) if steps_left else None
+        if moved is None:  # rounding hides any gain, which is as good as it gets if it is tiny
+            return Optimum(point, value, curvature, decrement < 1e3 * _CLOSE and not at_saddle)
+        point, was_close = moved, close
+    raise AssertionError("the last step always returns")
+
+
+def _newton_step(
+    curvature: Curvature, gradient: Floats, held: Bools | bool = False
+) -> tuple[Floats, float]:
+    """A step that goes downhill whatever the curvature, and the Newton decrement."""
+    slopes = np.where(held, 0.0, gradient @ curvature.directions)
+    least = np.maximum(_CLOSE * curvature.reach**2, 1e-14 * np.abs(curvature.values).max())
+    lengths = -slopes / np.maximum(np.abs(curvature.values), least)
+    decrement = float(-slopes @ lengths)
+    longest = _LONGEST_STEP / curvature.reach
+    if decrement < 1e-4:  # at a saddle there is no slope to follow, but either way is down
+        away = np.where(slopes > 0, -longest, longest) / 4
+        lengths = np.where(curvature.information < -_WEAK, away, lengths)
+    return curvature.directions @ np.clip(lengths, -longest, longest), decrement
+
+
+def _line_search(problem: Problem, point: Floats, value: float, step: Floats) -> Floats | None:
+    """Long steps are tried too: towards a boundary, Newton gains only one logit at a time."""
+    trials = point + _STEP_LENGTHS[:, None] * step
+    values = problem.objectives(trials)
+    rounding = _rounding(problem, value)
+    best = int(np.argmax(values <= values.min() + rounding))
+    return trials[best] if values[best] <= value + rounding else None
+
+
+def _off_the_plateau(problem: Problem, optimum: Optimum) -> Floats | None:
+    """A better point, if a parameter only seems to be on a boundary.
+
+    Far out on a logit the slope is nil whether or not the optimum lies further in.
+    """
+    flat = optimum.curvature.directions[:, optimum.curvature.flat]
+    eta = problem.linear_predictors(optimum.point)
+    extreme = np.flatnonzero(np.abs(eta) > 7)
+    if not flat.size or not extreme.size:
+        return None
+    extreme = extreme[:: 1 + len(extreme) // 50]
+    slopes = problem.unit_slopes(extreme)
+    within = slopes @ flat
+    movable = (within**2).sum(axis=1) > 1e-4 * (slopes**2).sum(axis=1)
+    if not movable.any():
+        return None
+    within, eta = within[movable], eta[extreme][movable]
+    per_logit = within @ flat.T / (within**2).sum(axis=1, keepdims=True)
+    trials = np.concatenate(
+        [optimum.point + (np.sign(eta) * size - eta)[:, None] * per_logit for size in (7, 4, 2)]
+    )
+    values = problem.objectives(trials)
+    gain = optimum.value - values.min()
+    return trials[values.argmin()] if gain > 1e-7 + _rounding(problem, optimum.value) else None
+
+
+def _rounding(problem: Problem, value: float) -> float:
+    """About how far the objective can be wrong. Its terms are as large as n log n."""
+    return 4e-15 * (abs(value) + 20 * problem.design.data.animals)

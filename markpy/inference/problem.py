@@ -1,0 +1,119 @@
+"""A model joined to its data: the function that the optimiser sees."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from markpy import autodiff
+from markpy.arrays import Floats, Ints
+from markpy.autodiff import LOG_ZERO, Function, Traced, anp
+from markpy.data.dataset import Dataset
+from markpy.design.notation import Model
+from markpy.design.predictor import Lookup, Predictor
+from markpy.errors import ModelError, quoted
+from markpy.families.likelihood import Reals
+from markpy.families.registry import family_for
+from markpy.inference.basis import orthonormal_basis
+
+Progress = Callable[[str], None]
+
+
+class Problem:
+    """A *point* holds the betas in the coordinates of `basis`."""
+
+    def __init__(self, data: Dataset, model: Model, progress: Progress | None = None) -> None:
+        self.family = family_for(data.type)
+        self.design = self.family.compile(model, data)
+        self.likelihood = self.family.likelihood(self.design.data)
+        self.stage = "Preparing"
+        """What is being done, as told to `progress`."""
+        self._progress = progress
+
+        lookups = self.likelihood.lookups
+        self._predictors = {
+            name: Predictor.for_lookup(self.design, name, lookup)
+            for name, lookup in lookups.items()
+        }
+        predictors = self._predictors.values()
+        self.width = sum(lookup.cells.size for lookup in lookups.values())
+        self._units = sparse.vstack([predictor.design for predictor in predictors], format="csr")
+        self._offsets = np.concatenate([predictor.offsets for predictor in predictors])
+
+        # Weighting by animals makes the curvature about the same in every coordinate.
+        starts = [_weights_and_targets(self._predictors[name], lookups[name]) for name in lookups]
+        weights, targets = (np.concatenate(part) for part in zip(*starts, strict=True))
+        weights /= self.design.data.animals
+        self.basis = orthonormal_basis(sparse.diags_array(np.sqrt(weights)) @ self._units)
+        self.start: Floats = (self._units.T @ (weights * targets)) @ self.basis.to_betas
+        """The least-squares fit to the likelihood's rough values."""
+
+    def report(self) -> None:
+        if self._progress:
+            self._progress(self.stage)
+
+    def betas(self, point: Traced) -> Traced:
+        return anp.dot(point, self.basis.to_betas.T)
+
+    def reals(self, betas: Traced) -> Reals:
+        self.report()  # every evaluation passes here, so a cancel never waits long
+        return {name: predictor(betas) for name, predictor in self._predictors.items()}
+
+    def objective(self, point: Traced) -> Traced:
+        """Minus the log-likelihood."""
+        return -self.likelihood.log_likelihood(self.reals(self.betas(point)))
+
+    def objectives(self, points: Floats) -> Floats:
+        """The objective at each row, infinite where it cannot be computed."""
+        values = autodiff.values(self.objective, points, self.width)
+        return np.where(np.isfinite(values), values, np.inf)
+
+    def slopes(self, function: Function, point: Floats) -> Floats:
+        """The Jacobian, in the point's coordinates, of a function of the betas."""
+        return autodiff.jacobian(function, self.betas(point), self.basis.to_betas, self.width)
+
+    def linear_predictors(self, point: Floats) -> Floats:
+        """The link-scale value of each unit."""
+        return np.asarray(self._units @ self.betas(point) + self._offsets)
+
+    def unit_slopes(self, units: Ints) -> Floats:
+        return np.asarray(self._units[units] @ self.basis.to_betas)
+
+    def reach(self, directions: Floats) -> Floats:
+        """For each column, the most that a unit step along it moves any linear predictor."""
+        moves = np.abs(self._units @ (self.basis.to_betas @ directions))
+        return np.asarray(moves.max(axis=0))
+
+    def column_sizes(self) -> Floats:
+        """For each beta, the most that adding 1 to it moves any linear predictor."""
+        sizes = np.zeros(self._units.shape[1])
+        np.maximum.at(sizes, self._units.indices, np.abs(self._units.data))
+        return sizes
+
+    @cached_property
+    def coordinate_reach(self) -> Floats:
+        return self.reach(np.eye(len(self.start)))
+
+    def scatter(self, random: np.random.Generator, spread: float, count: int) -> Floats:
+        """Points that differ from the start by about `spread` on the link scale."""
+        steps = random.normal(size=(count, len(self.start))) / self.coordinate_reach
+        return self.start + spread * steps
+
+    def refuse_impossible_histories(self) -> None:
+        data = self.design.data
+        logs = self.likelihood.log_probabilities(self.reals(self.betas(self.start)))
+        impossible = ~(logs > LOG_ZERO / 2)
+        if impossible.any():
+            row = data.first_of(impossible)
+            raise ModelError(
+                f"The history {quoted(data.histories.cell(row))} on {data.place(row)} cannot "
+                "happen under this model. Look at the values that it fixes, and at any offset."
+            )
+
+
+def _weights_and_targets(predictor: Predictor, lookup: Lookup) -> tuple[Floats, Floats]:
+    animals = lookup.animals.reshape(-1, *[1] * (lookup.cells.ndim - 1))
+    weights = predictor.total_by_unit(animals)
+    linked = predictor.parameter.link.forward(np.asarray(lookup.start, dtype=np.float64))
+    return weights, predictor.total_by_unit(animals * linked) / weights - predictor.offsets

@@ -1,0 +1,211 @@
+"""Reading the derived, real and beta estimates off an optimum."""
+
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import numpy as np
+
+from markpy import autodiff
+from markpy.arrays import Bools, Floats
+from markpy.autodiff import Function, Traced, anp, safe_log
+from markpy.design.parameters import Where
+from markpy.design.predictor import Predictor
+from markpy.inference.estimate import Estimate, Scale, Status
+from markpy.inference.optimiser import Optimum
+from markpy.inference.problem import Problem
+from markpy.inference.structure import Structure
+from markpy.inference.uncertainty import Uncertainty
+
+_FAR_OUT = 8.0
+"""On the logit or log scale: within 0.0003 of a boundary."""
+_ABSURD = 1e15
+_MOST_TO_PAIR = 200
+
+Row = tuple[Estimate, Floats]
+"""An estimate with its loadings."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Tangled:
+    """A confounded probability, over the whole interval that it covers."""
+
+    estimate: Estimate
+    log: float
+    log_slopes: Floats
+    unseen: Floats
+
+
+class Readout:
+    def __init__(self, problem: Problem, optimum: Optimum, structure: Structure) -> None:
+        problem.stage = "Computing estimates"
+        self._problem = problem
+        self._optimum = optimum
+        self._structure = structure
+        self._betas: Floats = problem.betas(optimum.point)
+        self._uncertainty = Uncertainty(problem, optimum, structure)
+
+    def derived(self) -> list[Row]:
+        likelihood = self._problem.likelihood
+        if not likelihood.derived:
+            return []
+
+        def logs(betas: Traced) -> Traced:
+            return safe_log(likelihood.derive(self._problem.reals(betas)))
+
+        reals = self._problem.reals(self._betas)
+        values, noise = likelihood.derive(reals), likelihood.derived_noise(reals)
+        slopes = self._problem.slopes(logs, self._optimum.point)
+        loadings = np.hstack([values[:, None] * self._uncertainty.loadings(slopes), noise])
+        confounded = self._uncertainty.confounded(self._ordinary_slopes(logs, slopes))
+        drifts = self._uncertainty.drifts(slopes)
+        rows = []
+        for at, quantity in enumerate(likelihood.derived):
+            value, status = float(values[at]), Status.OK
+            if confounded[at]:
+                status = Status.CONFOUNDED
+            elif value > _ABSURD:
+                status = Status.UNBOUNDED
+            elif not slopes[at].any() and not noise[at].any():
+                status = Status.FIXED
+            elif abs(value - quantity.floor) < np.exp(-_FAR_OUT):
+                value, status = quantity.floor, Status.BOUNDARY
+            elif drifts[at]:
+                huge = value > 1e4 * self._problem.design.data.animals
+                status = Status.UNBOUNDED if huge else Status.CONFOUNDED
+            estimate = Estimate(
+                parameter=quantity.parameter,
+                where=quantity.where,
+                estimate=value,
+                derived=True,
+                scale=Scale.LOG,
+                floor=quantity.floor,
+            )
+            rows.append(self._finish(estimate, status, loadings[at]))
+        return rows
+
+    def reals(self) -> list[Row]:
+        """The real estimates, then the products that can be estimated where their parts cannot."""
+        rows: list[Row] = []
+        tangled: list[_Tangled] = []
+        for name, pims in self._problem.design.pims.items():
+            if not pims.parameter.is_abundance:
+                rows += self._reals_of(name, tangled)
+        pairs = combinations(tangled[:_MOST_TO_PAIR], 2)
+        return rows + [row for pair in pairs if (row := self._product(*pair))]
+
+    def betas(self) -> list[Row]:
+        basis = self._problem.basis
+        lengths = np.maximum(np.linalg.norm(basis.to_betas, axis=1, keepdims=True), 1e-300)
+        confounded = self._uncertainty.confounded(basis.to_betas / lengths)
+        drifts = self._uncertainty.drifts(basis.to_betas * self._problem.column_sizes()[:, None])
+        loadings = self._uncertainty.loadings(basis.to_betas)
+        rows = []
+        for at, (parameter, term) in enumerate(self._problem.design.matrix.betas):
+            status = Status.BOUNDARY if drifts[at] else Status.OK
+            status = Status.CONFOUNDED if confounded[at] else status
+            status = Status.REDUNDANT if basis.redundant[at] else status
+            beta = Estimate(parameter=parameter.name, where={"term": term}, estimate=0.0)
+            beta, row = self._finish(beta, status, loadings[at])
+            # Even a confounded beta keeps its value: with the others, it reproduces the fit.
+            beta = replace(beta, estimate=None if basis.redundant[at] else float(self._betas[at]))
+            rows.append((beta.with_se(beta.se), row))
+        return rows
+
+    def _reals_of(self, name: str, tangled: list[_Tangled]) -> list[Row]:
+        design = self._problem.design
+        pims, predictor = design.pims[name], Predictor.for_named_cells(design, name)
+        is_probability = pims.parameter.is_probability
+
+        def linked(betas: Traced) -> Traced:
+            real = predictor(betas)
+            eta = real.log - real.log_complement if is_probability else real.log
+            return anp.reshape(eta, (*eta.shape[:-2], -1))
+
+        real, eta = predictor(self._betas), linked(self._betas)
+        fixed = design.matrix.fixed[pims.named.rows]
+        values = np.where(np.isnan(fixed), real.value.ravel(), fixed)
+        rest = np.exp(real.log_complement).ravel() if is_probability else np.ones(len(values))
+        slopes = self._problem.slopes(linked, self._optimum.point)
+        ordinary = self._ordinary_slopes(linked, slopes)
+        statuses = self._statuses(eta, slopes, ordinary)
+        loadings = (values * rest)[:, None] * self._uncertainty.loadings(slopes)
+        ordinary_rest = 1 - predictor(self._problem.betas(self._structure.point)).value.ravel()
+        spans = np.ones(len(pims.cells)) if pims.cells.spans is None else pims.cells.spans
+
+        rows = []
+        for at in np.flatnonzero(self._have_data(linked, slopes)):
+            on_boundary = statuses[at] is Status.BOUNDARY
+            estimate = Estimate(
+                parameter=name,
+                where=pims.named.names[at],
+                estimate=float(eta[at] > 0 if on_boundary else values[at]),
+                at={v.key: float(means[at]) for v, means in pims.named.covariates.items()},
+                scale=Scale.LOGIT if is_probability else Scale.LOG,
+            )
+            rows.append(self._finish(estimate, statuses[at], loadings[at]))
+            if statuses[at] is Status.CONFOUNDED and is_probability:
+                span = spans[pims.named.cells[at]]
+                unseen = span * ordinary_rest[at] * self._uncertainty.unseen(ordinary[at])
+                log = span * real.log.ravel()[at]
+                tangled.append(_Tangled(estimate, log, span * rest[at] * slopes[at], unseen))
+        return rows
+
+    def _statuses(self, eta: Floats, slopes: Floats, ordinary: Floats) -> list[Status]:
+        confounded, drifts = (
+            self._uncertainty.confounded(ordinary),
+            self._uncertainty.drifts(slopes),
+        )
+        boundary = drifts & ~confounded & (np.abs(eta) > _FAR_OUT)
+        boundary[boundary] = self._uncertainty.held_in_place(slopes[boundary], eta[boundary])
+        constant = np.abs(slopes).max(axis=1, initial=0.0) < 1e-12
+        names = np.select(
+            [constant, boundary, confounded | drifts],
+            [Status.FIXED.value, Status.BOUNDARY.value, Status.CONFOUNDED.value],
+            Status.OK.value,
+        )
+        return [Status(name) for name in names]
+
+    def _have_data(self, linked: Function, slopes: Floats) -> Bools:
+        """False for cells that no animal was ever in, such as those of an empty cohort."""
+        idle = autodiff.jacobian(linked, self._betas, self._problem.basis.idle, len(slopes))
+        return np.asarray((np.abs(idle) < 1e-5).all(axis=1))
+
+    def _product(self, first: _Tangled, second: _Tangled) -> Row | None:
+        size = np.linalg.norm(first.unseen)
+        slopes = (first.log_slopes + second.log_slopes)[None]
+        if size < 1e-9 or np.linalg.norm(first.unseen + second.unseen) > 1e-6 * size:
+            return None
+        value, status = float(np.exp(first.log + second.log)), Status.OK
+        if min(value, 1 - value) < np.exp(-_FAR_OUT):
+            value, status = float(round(value)), Status.BOUNDARY
+        elif self._uncertainty.drifts(slopes)[0]:
+            return None
+        one, other = first.estimate, second.estimate
+        name = f"{one.parameter}*{other.parameter}"
+        product = replace(
+            one, parameter=name, where=_joint(one, other), estimate=value, derived=True
+        )
+        return self._finish(product, status, value * self._uncertainty.loadings(slopes)[0])
+
+    def _ordinary_slopes(self, function: Function, at_optimum: Floats) -> Floats:
+        """Slopes at the structure's point, which matter only if something is confounded."""
+        if not self._structure.blind.size:
+            return at_optimum
+        return self._problem.slopes(function, self._structure.point)
+
+    def _finish(self, estimate: Estimate, status: Status, loadings: Floats) -> Row:
+        if status in (Status.CONFOUNDED, Status.UNBOUNDED):
+            estimate = replace(estimate, estimate=None)
+        elif status in (Status.OK, Status.BOUNDARY) and not self._optimum.converged:
+            status = Status.UNCONVERGED
+        loadings = loadings if status is Status.OK else np.zeros(len(loadings))
+        se = float(np.linalg.norm(loadings)) if status in (Status.OK, Status.FIXED) else None
+        return replace(estimate, status=status).with_se(se), loadings
+
+
+def _joint(one: Estimate, other: Estimate) -> Where:
+    """A product is named as its first part is, or by both times if it spans two intervals."""
+    where = {**one.where, **{k: v for k, v in other.where.items() if k not in one.where}}
+    if one.parameter == other.parameter:
+        where |= {k: f"{one.where[k]}/{v}" for k, v in other.where.items() if one.where[k] != v}
+    return where

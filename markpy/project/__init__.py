@@ -1,0 +1,1 @@
+"""The project: a document of data sets and models, and its file."""

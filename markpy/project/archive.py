@@ -1,0 +1,172 @@
+"""The `.markpy` format: a zip of JSON, CSV and `.npy`. docs/project-file.md describes it."""
+
+import csv
+import io
+import json
+import tokenize
+import zipfile
+import zlib
+from typing import IO
+
+from markpy.data.dataset import Dataset
+from markpy.design.notation import Model
+from markpy.errors import MarkpyError, ProjectError
+from markpy.inference.comparison import check_c_hat
+from markpy.project.document import Analysis, Entry, Project
+from markpy.project.fields import DamageError, Fields
+from markpy.project.stored_data import read_data, write_data
+from markpy.project.stored_fit import read_fit, write_fit
+from markpy.version import __version__
+
+FORMAT_VERSION = 1
+MOST_BYTES = 1_000_000_000
+"""For the file, and for its contents unpacked."""
+
+_FORMAT_NAME = "markpy project"
+_INDEX = "project.json"
+# What zipfile, json, csv and NumPy raise on bytes that make no sense.
+_UNREADABLE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    csv.Error,
+    tokenize.TokenError,
+    EOFError,
+    ValueError,
+    OverflowError,
+    RuntimeError,
+    SyntaxError,
+)
+
+
+def pack(project: Project) -> bytes:
+    members: dict[str, bytes] = {}
+    data_numbers: dict[int, int] = {}
+    data_sets: list[dict[str, object]] = []
+
+    def data_number(data: Dataset) -> int:
+        if id(data) not in data_numbers:
+            name = f"data/{len(data_sets)}.csv"
+            description, members[name] = write_data(data)
+            data_numbers[id(data)] = len(data_sets)
+            data_sets.append({**description, "file": name})
+        return data_numbers[id(data)]
+
+    def write_entry(analysis: Analysis, entry: Entry) -> dict[str, object]:
+        fit = None
+        if entry.fit:
+            # An out-of-date fit keeps the data that it was made from.
+            data = data_number(analysis.data if analysis.is_current(entry) else entry.fit.data)
+            name = f"loadings/{len(members)}.npy"
+            description, members[name] = write_fit(entry.fit)
+            fit = {"data": data, "file": name, **description}
+        return {
+            "text": entry.model.text,
+            "notes": entry.notes,
+            "failure": entry.failure,
+            "fit": fit,
+        }
+
+    analyses = [
+        {
+            "data": data_number(analysis.data),
+            "c_hat": analysis.c_hat,
+            "notes": analysis.notes,
+            "models": [write_entry(analysis, entry) for entry in analysis.entries],
+        }
+        for analysis in project.analyses
+    ]
+    index = {
+        "format": _FORMAT_NAME,
+        "version": FORMAT_VERSION,
+        "written_by": __version__,
+        "data_sets": data_sets,
+        "analyses": analyses,
+    }
+    return _zipped({_INDEX: json.dumps(index, allow_nan=False).encode("ascii"), **members})
+
+
+def _zipped(members: dict[str, bytes]) -> bytes:
+    content = io.BytesIO()
+    # The margin covers the zip's own records, so whatever is saved can be opened.
+    if sum(len(member) + 1000 for member in members.values()) > 0.99 * MOST_BYTES:
+        raise ProjectError(f"The project is {_too_large()}. Split it into smaller projects.")
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
+        for name, member in members.items():
+            archive.writestr(name, member)
+    return content.getvalue()
+
+
+def unpack(file: IO[bytes], name: str) -> Project:
+    """Read a project. `name` is what messages call it."""
+    if file.seek(0, io.SEEK_END) > MOST_BYTES:
+        raise ProjectError(f"{name} is {_too_large()}.")
+    file.seek(0)
+    if file.read(2) != b"PK":
+        raise ProjectError(f"{name} is not a markpy project, or is damaged from its first byte.")
+    try:
+        with zipfile.ZipFile(file) as archive:
+            return _Reader(archive, name).project()
+    except ProjectError:
+        raise
+    except (DamageError, MarkpyError) as error:
+        problem = str(error).rstrip(".")
+    except _UNREADABLE:
+        problem = "part of it is missing or garbled"
+    raise ProjectError(f"{name} is damaged and cannot be opened: {problem}. Try an earlier copy.")
+
+
+class _Reader:
+    def __init__(self, archive: zipfile.ZipFile, name: str) -> None:
+        self._archive = archive
+        self._name = name
+        self._unread = {member.filename: member for member in archive.infolist()}
+        self._data_sets: list[Dataset] = []
+
+    def project(self) -> Project:
+        if sum(member.file_size for member in self._unread.values()) > MOST_BYTES:
+            raise ProjectError(f"Unpacked, {self._name} is {_too_large()}.")
+        if _INDEX not in self._unread:
+            raise ProjectError(f"{self._name} is not a markpy project, or is damaged.")
+        index = Fields(json.loads(self._member(_INDEX)), _INDEX)
+        if index.text("format") != _FORMAT_NAME or index.whole("version") < 1:
+            raise ProjectError(f"{self._name} is not a markpy project.")
+        if index.whole("version") > FORMAT_VERSION:
+            raise ProjectError(
+                f"{self._name} was saved by a newer markpy, in format {index.whole('version')}. "
+                f"This one reads formats up to {FORMAT_VERSION}. Update markpy to open it."
+            )
+        for record in index.records("data_sets"):
+            self._data_sets.append(read_data(record, self._member(record.text("file"))))
+        return Project(tuple(map(self._analysis, index.records("analyses"))))
+
+    def _analysis(self, record: Fields) -> Analysis:
+        check_c_hat(record.number("c_hat"))
+        entries = tuple(map(self._entry, record.records("models")))
+        return Analysis(self._data(record), entries, record.number("c_hat"), record.text("notes"))
+
+    def _entry(self, record: Fields) -> Entry:
+        model, fit = Model(record.text("text")), None
+        if record.has("fit"):
+            stored = record.record("fit")
+            fit = read_fit(stored, self._member(stored.text("file")), model, self._data(stored))
+        failure = record.text("failure") if record.has("failure") else None
+        return Entry(model, fit, failure, record.text("notes"))
+
+    def _data(self, record: Fields) -> Dataset:
+        if record.whole("data") >= len(self._data_sets):
+            raise DamageError("a data set is missing")
+        return self._data_sets[record.whole("data")]
+
+    def _member(self, name: str) -> bytes:
+        """Each is read once and only to its stated size, so the size limit holds for any file."""
+        member = self._unread.pop(name, None)
+        if member is None or member.header_offset < 0:
+            raise DamageError("one of its parts is missing")
+        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise DamageError("it is compressed in an unknown way")
+        with self._archive.open(member) as file:
+            return file.read(member.file_size + 1)
+
+
+def _too_large() -> str:
+    return f"over the limit of {MOST_BYTES / 10**6:,.0f} MB for a project"

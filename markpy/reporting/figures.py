@@ -1,0 +1,120 @@
+"""Plots of estimates. Importing this loads Matplotlib, which is slow."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import StrMethodFormatter
+
+from markpy.inference.estimate import Estimate, Scale, Status
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart. The shapes differ too.
+_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00")
+_SHAPES = ("o", "s", "^", "D", "v", "P", "X")
+_MOST_PANELS = 4
+_MOST_SERIES = 12
+_MOST_TICKS = 12
+
+
+@dataclass(frozen=True)
+class Theme:
+    paper: str = "#ffffff"
+    ink: str = "#222222"
+
+
+def plottable(rows: Sequence[Estimate]) -> list[str]:
+    """The parameters that have something to show. Products of confounded ones are left out."""
+    names = (row.parameter for row in rows if _is_shown(row) and "*" not in row.parameter)
+    return list(dict.fromkeys(names))[:_MOST_PANELS]
+
+
+def draw_estimates(
+    figure: Figure, rows: Sequence[Estimate], titles: Mapping[str, str], theme: Theme
+) -> None:
+    """One panel per parameter: estimates with their 95% intervals."""
+    figure.clear()
+    figure.set_facecolor(theme.paper)
+    names = plottable(rows)
+    if not names:
+        figure.text(0.5, 0.5, "No estimates to plot.", ha="center", color=theme.ink)
+        return
+    colours: dict[str, int] = {}
+    for axes, name in zip(figure.subplots(1, len(names), squeeze=False)[0], names, strict=True):
+        _draw_panel(axes, [row for row in rows if row.parameter == name], colours, theme)
+        axes.set_ylabel(titles.get(name, name), color=theme.ink, fontsize=9)
+        _style(axes, theme)
+
+
+def _is_shown(row: Estimate) -> bool:
+    return row.estimate is not None and row.status is not Status.UNCONVERGED
+
+
+def _draw_panel(axes: Axes, rows: list[Estimate], styles: dict[str, int], theme: Theme) -> None:
+    keys = list(dict.fromkeys(key for row in rows for key in row.where))
+    across = keys[0] if keys else ""
+    ticks = list(dict.fromkeys(row.where.get(across, "all") for row in rows))
+    series: dict[str, list[Estimate]] = {}
+    for row in filter(_is_shown, rows):
+        label = ", ".join(f"{key} {row.where.get(key, 'all')}" for key in keys[1:])
+        series.setdefault(label, []).append(row)
+
+    gap = min(0.12, 0.5 / len(series))
+    handles = []
+    for at, (label, members) in enumerate(series.items()):
+        style = styles.setdefault(label, at)
+        colour, shape = _COLOURS[style % len(_COLOURS)], _SHAPES[style % len(_SHAPES)]
+        shift = (at - (len(series) - 1) / 2) * gap
+        x = [ticks.index(row.where.get(across, "all")) + shift for row in members]
+        y = [row.estimate or 0.0 for row in members]
+        lower = [row.estimate or 0.0 if row.lower is None else row.lower for row in members]
+        upper = [row.estimate or 0.0 if row.upper is None else row.upper for row in members]
+        axes.vlines(x, lower, upper, color=colour, linewidth=1.4)
+        # A hollow mark has no interval: it is fixed, or on a boundary.
+        faces = [colour if row.status is Status.OK else theme.paper for row in members]
+        marks = axes.scatter(x, y, 30, faces, marker=shape, edgecolors=colour, zorder=3)
+        marks.set_clip_on(False)
+        handles.append(axes.plot([], [], shape, color=colour, markersize=5)[0])
+
+    every = 1 + (len(ticks) - 1) // _MOST_TICKS
+    labels = [str(tick) for tick in ticks][::every]
+    turn, align = (30, "right") if sum(map(len, labels)) > 28 else (0, "center")
+    axes.set_xticks(range(0, len(ticks), every), labels, parse_math=False, rotation=turn, ha=align)
+    axes.set_xlim(-0.6, len(ticks) - 0.4)
+    axes.set_xlabel(across or "constant", color=theme.ink, fontsize=9, parse_math=False)
+    _set_range(axes, rows)
+    if 1 < len(series) <= _MOST_SERIES:
+        legend = axes.legend(
+            handles,
+            list(series),
+            loc="lower left",
+            bbox_to_anchor=(0, 1),
+            ncols=2,
+            frameon=False,
+            fontsize=8,
+            labelcolor=theme.ink,
+            borderaxespad=0.1,
+            handletextpad=0.1,
+            columnspacing=0.6,
+        )
+        for text in legend.get_texts():
+            text.set_parse_math(False)
+
+
+def _set_range(axes: Axes, rows: list[Estimate]) -> None:
+    highest = max(row.upper or row.estimate or 0.0 for row in rows) or 1.0
+    if rows[0].scale is Scale.LOGIT:
+        axes.set_ylim(0, 1 if highest > 0.5 else highest * 1.1)
+    else:
+        axes.set_ylim(0, highest * 1.08)
+        axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
+
+
+def _style(axes: Axes, theme: Theme) -> None:
+    axes.set_facecolor(theme.paper)
+    axes.tick_params(colors=theme.ink, labelsize=8.5, length=2)
+    axes.grid(axis="y", color=theme.ink, alpha=0.12)
+    axes.set_axisbelow(True)
+    for side, spine in axes.spines.items():
+        spine.set_visible(side in ("left", "bottom"))
+        spine.set(color=theme.ink, alpha=0.5)

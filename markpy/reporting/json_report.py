@@ -1,0 +1,49 @@
+"""A comparison as JSON. Users' scripts read this: keys may be added, but never changed."""
+
+import json
+
+from markpy.data.dataset import Dataset
+from markpy.inference.comparison import Comparison, RankedFit
+from markpy.inference.estimate import Estimate
+
+
+def json_report(data: Dataset, comparison: Comparison) -> str:
+    report = {
+        "type": data.type,
+        "c_hat": comparison.c_hat,
+        "models": [_model(row) for row in comparison.models],
+        "averaged": [_estimate(row) for row in comparison.averaged],
+        "warnings": comparison.warnings,
+    }
+    return json.dumps(report, indent=1, allow_nan=False)
+
+
+def _model(row: RankedFit) -> dict[str, object]:
+    fit = row.fit
+    return {
+        "name": fit.name,
+        "k": fit.k,
+        "sample_size": fit.sample_size,
+        "neg2_log_lik": fit.neg2_log_lik,
+        "deviance": fit.deviance,
+        "aicc": row.aicc,
+        "delta": row.delta,
+        "weight": row.weight,
+        "converged": fit.converged,
+        "warnings": [diagnostic.message for diagnostic in fit.diagnostics],
+        "estimates": [_estimate(estimate) for estimate in fit.estimates],
+        "betas": [_estimate(beta) for beta in fit.betas],
+    }
+
+
+def _estimate(row: Estimate) -> dict[str, object]:
+    return {
+        "parameter": row.parameter,
+        "where": dict(row.where),
+        "estimate": row.estimate,
+        "se": row.se,
+        "lower": row.lower,
+        "upper": row.upper,
+        "status": row.status.value,
+        "at": dict(row.at),
+    }
