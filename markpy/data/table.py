@@ -36,8 +36,9 @@ class Table:
         histories: Iterable[str],
         counts: Iterable[object] | None = None,
         columns: Mapping[str, Iterable[object]] | None = None,
+        lines: Sequence[int] = (),
     ) -> "Table":
-        """A table from values in memory."""
+        """A table from values in memory. Rows are numbered from 1 unless `lines` is given."""
         main = Column.of("history", map(_text, histories))
         tallies = None if counts is None else Column.of("count", map(_text, counts))
         named = () if columns is None else columns.items()
@@ -48,7 +49,8 @@ class Table:
                     f"There are {len(main.codes)} histories, "
                     f"but {len(column.codes)} values of {quoted(column.name)}."
                 )
-        return cls(main, tallies, tuple(others), np.arange(1, len(main.codes) + 1))
+        numbers = np.array(lines or range(1, len(main.codes) + 1), dtype=np.int64)
+        return cls(main, tallies, tuple(others), numbers)
 
     def dataset(self, name: str, data_type: str) -> Dataset:
         """The table as a data set. Its histories are not yet checked against the type."""

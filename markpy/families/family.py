@@ -53,6 +53,12 @@ class Family:
     def compile(self, model: Model, data: Dataset) -> Design:
         return compile_model(model, self.parameters, data, covariates=self.takes_covariates)
 
+    def explain(self, history: str) -> str:
+        """What a history means, or why it cannot be."""
+        problem = self._wrong_length(history, self.occasions or len(history))
+        problem = problem or self.objection(history)
+        return f"impossible: {problem}" if problem else self.describe(history)
+
     def accept(self, data: Dataset) -> Dataset:
         """The data as this type, once their histories, groups and intervals are checked."""
         self._check_histories(data)
@@ -62,7 +68,10 @@ class Family:
         if data.intervals:
             self._check_intervals(data)
         names = tuple(dict.fromkeys(column.name for column in groups))
-        return replace(data, type=self.key, groups=names)
+        accepted = replace(data, type=self.key, groups=names)
+        for parameter in self.parameters:
+            parameter.cells(accepted)  # a type refuses here if the data leave an axis empty
+        return accepted
 
     def _check_histories(self, data: Dataset) -> None:
         histories = data.histories

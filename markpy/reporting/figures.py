@@ -1,5 +1,6 @@
 """Plots of estimates. Importing this loads Matplotlib, which is slow."""
 
+import io
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -44,6 +45,15 @@ def draw_estimates(
         _draw_panel(axes, [row for row in rows if row.parameter == name], colours, theme)
         axes.set_ylabel(titles.get(name, name), color=theme.ink, fontsize=9)
         _style(axes, theme)
+
+
+def estimates_file(rows: Sequence[Estimate], titles: Mapping[str, str], kind: str) -> bytes:
+    """The same plot on white, as "png", "svg" or "pdf"."""
+    figure = Figure(figsize=(1.5 + 2.6 * max(1, len(plottable(rows))), 3.4), layout="constrained")
+    draw_estimates(figure, rows, titles, Theme())
+    content = io.BytesIO()
+    figure.savefig(content, format=kind, dpi=300)
+    return content.getvalue()
 
 
 def _is_shown(row: Estimate) -> bool:

@@ -2,8 +2,10 @@
 
 import html
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
 
 from markpy.data.column import parse_number
 
@@ -29,6 +31,21 @@ class Cell:
 class Grid:
     headings: Sequence[Heading] = ()
     rows: Sequence[Sequence[Cell]] = ()
+
+
+class LazyRows(Sequence[Sequence[Cell]]):
+    """Rows that are made as they are looked at, for tables too large to make whole."""
+
+    def __init__(self, length: int, make: Callable[[int], Sequence[Cell]]) -> None:
+        self._indices = range(length)
+        self._make = lru_cache(maxsize=128)(make)
+
+    def __len__(self) -> int:
+        return len(self._indices)
+
+    def __getitem__(self, at: Any) -> Any:
+        picked = self._indices[at]
+        return self._make(picked) if isinstance(picked, int) else list(map(self._make, picked))
 
 
 def number(value: float | None, decimals: int = 0) -> Cell:

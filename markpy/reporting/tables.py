@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from markpy.data.dataset import Dataset
-from markpy.errors import counted
-from markpy.families.registry import family_for
 from markpy.inference.comparison import Comparison, RankedFit
 from markpy.inference.estimate import Estimate, Scale, Status
 from markpy.inference.result import Fit
 from markpy.reporting.grid import ABSENT, Cell, Grid, Heading, decimals_for, number
+
+WEIGHT_COLUMN = 4
+"""Of `ranking_table`."""
 
 _STATUS_WORDS = {
     Status.OK: Cell(""),
@@ -28,10 +28,6 @@ _REMARKS = {
     "small-sample": "sample too small",
     "caution": "see warnings",
 }
-
-
-def describe_data(data: Dataset) -> str:
-    return f"{family_for(data.type).title} · {counted(data.animals, 'animal')}"
 
 
 def total_abundance(rows: Sequence[Estimate]) -> Estimate | None:
@@ -129,16 +125,3 @@ def averaged_abundance(comparison: Comparison) -> str | None:
     if not total.se:
         return f"Model-averaged N {value} ({_STATUS_WORDS[total.status].text})"
     return f"Model-averaged N {value} (SE {se}; 95% interval {lower} to {upper})"
-
-
-def summary_table(data: Dataset) -> Grid:
-    """The data type's own totals, for each group and for all."""
-    family = family_for(data.type)
-    labels = [", ".join(label.values()) for label in data.group_labels()] if data.groups else []
-    parts = [(label, data.group_of == group) for group, label in enumerate(labels[:200])]
-    totals = [
-        (label, {"Animals": float(data.counts[rows].sum()), **family.summarise(data, rows)})
-        for label, rows in [*parts, ("All", data.counts >= 0)]
-    ]
-    headings = [Heading(", ".join(data.groups)), *(Heading(name, True) for name in totals[0][1])]
-    return Grid(headings, [[Cell(label), *map(number, row.values())] for label, row in totals])

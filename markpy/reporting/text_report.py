@@ -7,9 +7,9 @@ from dataclasses import replace
 from markpy.data.dataset import Dataset
 from markpy.inference.comparison import Comparison
 from markpy.reporting.grid import ABSENT, Cell, Grid, as_text, printable
+from markpy.reporting.input_tables import describe_data
 from markpy.reporting.tables import (
     averaged_abundance,
-    describe_data,
     estimates_table,
     ranking_table,
 )

@@ -1,0 +1,99 @@
+"""The changes that a user can make to a project. Each is one step of undo."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import count
+
+from markpy.data.dataset import Dataset
+from markpy.design.notation import Model, canonical
+from markpy.errors import ModelError
+from markpy.families.registry import family_for
+from markpy.gui.session import Session, Snapshot
+from markpy.project.document import Analysis, Entry, Project
+
+
+def add_data(session: Session, data: Dataset) -> None:
+    analysis = Analysis(replace(data, name=_unused_name(session.project, data.name)))
+    project = Project((*session.project.analyses, analysis))
+    session.edit("Add Data Set", Snapshot(project, analysis.key))
+
+
+def remove_data(session: Session, analysis: Analysis) -> None:
+    kept = tuple(each for each in session.project.analyses if each.key != analysis.key)
+    session.edit("Remove Data Set", Snapshot(Project(kept)))
+
+
+def rename_data(session: Session, analysis: Analysis, name: str) -> None:
+    if name.strip() and name.strip() != analysis.data.name:
+        data = replace(analysis.data, name=_unused_name(session.project, name.strip()))
+        session.edit_analysis("Rename Data Set", replace(analysis, data=data))
+
+
+def replace_data(session: Session, analysis: Analysis, data: Dataset, title: str) -> None:
+    """Fits of the earlier data stay, as out of date. Reasons for failure no longer apply."""
+    if data.fingerprint != analysis.data.fingerprint:
+        entries = tuple(replace(entry, failure=None) for entry in analysis.entries)
+        session.edit_analysis(title, replace(analysis, data=data, entries=entries))
+
+
+def add_and_run(session: Session, analysis: Analysis, texts: Iterable[str]) -> None:
+    """A model that is already there, however it is spelt, is not added again: that would double
+    its weight."""
+    known = {_identity(entry.model, analysis.data): entry for entry in analysis.entries}
+    asked, new = [], []
+    for model in map(Model, texts):
+        identity = _identity(model, analysis.data)
+        if identity not in known:
+            known[identity] = Entry(model)
+            new.append(known[identity])
+        asked.append(known[identity])
+    selected = asked[0].key if len(asked) == 1 else None
+    if new:
+        changed = replace(analysis, entries=(*analysis.entries, *new))
+        after = Snapshot(session.project.with_analysis(changed), analysis.key, selected)
+        session.edit("Add Model" if len(new) == 1 else "Add Models", after)
+    else:
+        session.select(analysis.key, selected)
+    session.run(analysis, asked)
+
+
+def run_remaining(session: Session, analysis: Analysis) -> None:
+    session.run(analysis, remaining(session, analysis))
+
+
+def remaining(session: Session, analysis: Analysis) -> list[Entry]:
+    return [entry for entry in analysis.entries if session.state(analysis, entry).needs_fitting]
+
+
+def remove_model(session: Session, analysis: Analysis, entry: Entry) -> None:
+    kept = tuple(each for each in analysis.entries if each.key != entry.key)
+    session.edit_analysis("Delete Model", replace(analysis, entries=kept))
+
+
+def set_c_hat(session: Session, analysis: Analysis, c_hat: float) -> None:
+    if c_hat != analysis.c_hat:
+        changed = replace(analysis, c_hat=c_hat)
+        session.edit_analysis("Change c-hat", changed, merging=("c-hat", analysis.key))
+
+
+def set_data_notes(session: Session, analysis: Analysis, notes: str) -> None:
+    session.edit_analysis("Edit Notes", replace(analysis, notes=notes), merging=analysis.key)
+
+
+def set_model_notes(session: Session, analysis: Analysis, entry: Entry, notes: str) -> None:
+    project = session.project.with_analysis(analysis.with_entry(replace(entry, notes=notes)))
+    # Selecting the model stops a better one, arriving mid-sentence, from taking its place.
+    session.edit("Edit Notes", Snapshot(project, analysis.key, entry.key), merging=entry.key)
+
+
+def _unused_name(project: Project, name: str) -> str:
+    taken = {analysis.data.name for analysis in project.analyses}
+    candidates = (name if number == 1 else f"{name} ({number})" for number in count(1))
+    return next(candidate for candidate in candidates if candidate not in taken)
+
+
+def _identity(model: Model, data: Dataset) -> str:
+    try:
+        return canonical(model, family_for(data.type).parameters)
+    except ModelError:  # an estimator's name
+        return model.text.casefold()

@@ -1,0 +1,111 @@
+"""The main window, which puts the panes together."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QSettings, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QWidget
+
+from markpy.gui.dialogs.fault import FaultDialog
+from markpy.gui.files import Files
+from markpy.gui.menus import Menus
+from markpy.gui.panes.project_tree import ProjectTree
+from markpy.gui.panes.queue_bar import QueueBar
+from markpy.gui.panes.recovery_offer import RecoveryOffer
+from markpy.gui.panes.start_page import StartPage
+from markpy.gui.panes.workspace import Workspace
+from markpy.gui.recovery import Recovery
+from markpy.gui.session import Session
+from markpy.gui.widgets.layout import column
+from markpy.gui.widgets.style import STYLE_SHEET
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, home: Path) -> None:
+        """`home` is the folder for settings and recovery files."""
+        super().__init__()
+        self.setStyleSheet(STYLE_SHEET)
+        self.setAcceptDrops(True)
+        self._settings = QSettings(str(home / "settings.ini"), QSettings.Format.IniFormat, self)
+        self.session = Session(self)
+        self.recovery = Recovery(self.session, home / "recovery", self)
+        self.files = Files(self.session, self.recovery, self._settings, self)
+
+        self.start_page = StartPage(self.files)
+        self.tree = ProjectTree(self.session)
+        self.workspace = Workspace(self.session)
+        self.queue_bar = QueueBar(self.session)
+        self.recovery_offer = RecoveryOffer(self.recovery, self.files)
+        self.menus = Menus(self, self.session, self.files, self.workspace)
+        self._fault = FaultDialog(self)
+        self._pages = QStackedWidget()
+        self._lay_out()
+        self._connect()
+        self._refresh()
+
+    def report_fault(self, details: str) -> None:
+        """For an error that the program did not expect."""
+        self._fault.report(details, work_is_safe=self.recovery.write_now())
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.files.may_close():
+            event.ignore()
+            return
+        self._settings.setValue("geometry", self.saveGeometry())
+        self._settings.sync()
+        self.session.queue.shut_down()
+        self.recovery.close()
+        event.accept()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        urls = event.mimeData().urls()
+        event.setAccepted(len(urls) == 1 and urls[0].isLocalFile())
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        path = Path(event.mimeData().urls()[0].toLocalFile())
+        # Later, or a dialog would keep the file manager waiting for the drop to end.
+        QTimer.singleShot(0, self, lambda: self.files.open_any(path))
+
+    def _lay_out(self) -> None:
+        project_page = QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False)
+        project_page.addWidget(self.tree)
+        project_page.addWidget(self.workspace)
+        project_page.setStretchFactor(1, 1)
+        project_page.setSizes([250, 1000])
+        self._pages.addWidget(self.start_page)
+        self._pages.addWidget(project_page)
+        central = QWidget()
+        central.setLayout(column(self.recovery_offer, (self._pages, 1), spacing=0))
+        self.setCentralWidget(central)
+        self.statusBar().addPermanentWidget(self.queue_bar)
+
+        geometry = self._settings.value("geometry")
+        if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
+            available = self.screen().availableSize()
+            self.resize(min(1280, available.width() - 40), min(800, available.height() - 60))
+
+    def _connect(self) -> None:
+        self.session.project_changed.connect(self._refresh)
+        self.session.faulted.connect(self.report_fault)
+        self.recovery.failed.connect(self.statusBar().showMessage)
+        self.files.data_added.connect(self.workspace.start_model)
+        self.files.opened.connect(self.workspace.show_results)
+        self.files.saved.connect(self._say_saved)
+        self.tree.model_chosen.connect(self.workspace.show_results)
+
+        actions = self.menus.actions
+        on_model = [actions["retrieve"], actions["delete-model"]]
+        self.tree.offer(on_data=[actions["rename-data"], actions["remove-data"]], on_model=on_model)
+        self.workspace.results.table.offer(on_model, delete=actions["delete-model"])
+
+    def _refresh(self) -> None:
+        path = self.session.path
+        self._pages.setCurrentIndex(1 if self.session.project.analyses else 0)
+        named = path or self.session.project.analyses
+        self.setWindowTitle(
+            f"{path.stem if path else 'Untitled'}[*] – markpy" if named else "markpy"
+        )
+        self.setWindowModified(bool(named) and self.session.is_unsaved)
+
+    def _say_saved(self) -> None:
+        self.statusBar().showMessage(f"Saved to {self.session.path}", 6000)

@@ -1,0 +1,17 @@
+"""How models are named in the window."""
+
+from functools import lru_cache
+
+from markpy.data.dataset import Dataset
+from markpy.design.notation import Model, with_symbols
+from markpy.families.registry import family_for
+
+
+def shown_name(model: Model, data: Dataset) -> str:
+    """With Greek letters: p(c*t) θ(t) λ(c)."""
+    return _with_symbols(model, data.type)
+
+
+@lru_cache(maxsize=4096)
+def _with_symbols(model: Model, data_type: str) -> str:
+    return with_symbols(model, family_for(data_type).parameters)

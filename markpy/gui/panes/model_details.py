@@ -1,0 +1,108 @@
+"""The selected model: its warnings, estimates, plot, betas and notes."""
+
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from markpy.errors import counted
+from markpy.families.registry import family_for
+from markpy.gui import edits
+from markpy.gui.names import shown_name
+from markpy.gui.session import Session, State
+from markpy.gui.widgets.banner import Banner
+from markpy.gui.widgets.grid_view import GridView
+from markpy.gui.widgets.layout import column
+from markpy.gui.widgets.notes import Notes
+from markpy.gui.widgets.plot_view import PlotView
+from markpy.gui.widgets.text import Label
+from markpy.inference.comparison import Comparison
+from markpy.inference.result import Fit
+from markpy.project.document import Analysis, Entry
+from markpy.reporting.tables import estimates_table
+
+_WHILE = {
+    State.FITTED: "An estimator in closed form has no betas.",
+    State.FITTING: "Fitting…",
+    State.WAITING: "Waiting for its turn.",
+    State.FAILED: "This model could not be fitted. Model > Retrieve puts it on the Build tab.",
+    State.OUT_OF_DATE: "The data have changed since this model was fitted. Press Run to refit it.",
+    State.NOT_FITTED: "This model has not been fitted. Press Run.",
+}
+
+
+class ModelDetails(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self._shown: object = None
+        self.name = Label(bold=True, short=True)
+        self.warnings = Banner()
+        self.estimates = GridView("Real and derived estimates")
+        self.plot = PlotView()
+        self.betas = GridView("Beta estimates")
+        self.notes = Notes("Notes on this model")
+        self.averaged = GridView("Model-averaged estimates")
+        self.tabs = QTabWidget(documentMode=True)
+        for pane, title, tip in (
+            (self.estimates, "Estimates", "Real parameters, and derived ones such as N."),
+            (self.plot, "Plot", "With 95% intervals. A hollow mark is fixed, or on a boundary."),
+            (self.betas, "Betas", "The coefficients of the design matrix, on the link scale."),
+            (self.notes, "Notes", "Saved with the project."),
+            (self.averaged, "Model average", "Every estimate, averaged by AICc weight."),
+        ):
+            self.tabs.setTabToolTip(self.tabs.addTab(pane, title), tip)
+        self.setLayout(column(self.name, self.warnings, (self.tabs, 1), spacing=6))
+        session.changed.connect(self._refresh)
+        self.tabs.currentChanged.connect(self._refresh)
+        self.notes.edited.connect(self._apply_notes)
+
+    def _refresh(self) -> None:
+        analysis, entry = self._session.analysis, self._session.shown_entry
+        self.notes.setEnabled(entry is not None)
+        self.notes.show_notes(entry.notes if entry else "")
+        if analysis and self.tabs.currentWidget() is self.averaged:
+            self._show_average(analysis, self._session.comparison(analysis))
+            return
+        if analysis is None or entry is None:
+            self._shown = None
+            self.name.setText("")
+            self._show(None, "", "A fitted model's estimates appear here.", {})
+            return
+        state = self._session.state(analysis, entry)
+        showing = (entry.key, entry.fit, entry.failure, state, analysis.c_hat)
+        if showing != self._shown:
+            self._shown = showing
+            self._show_entry(analysis, entry, state)
+
+    def _show_average(self, analysis: Analysis, comparison: Comparison) -> None:
+        if comparison is not self._shown:
+            self._shown = comparison
+            ranked = sum(row.weight is not None for row in comparison.models)
+            self.name.setText(f"Average of {counted(ranked, 'model')}, by weight")
+            self.warnings.say("\n".join(comparison.warnings))
+            self.averaged.show_grid(estimates_table(comparison.averaged), "Fit a model first.")
+            self.plot.show_estimates(comparison.averaged, _titles(analysis))  # for Save Plot
+
+    def _show_entry(self, analysis: Analysis, entry: Entry, state: State) -> None:
+        self.name.setText(shown_name(entry.model, analysis.data))
+        fit = entry.fit.widened(analysis.c_hat) if entry.fit and state is State.FITTED else None
+        failure = entry.failure if state is State.FAILED else None
+        self._show(fit, failure or "", _WHILE[state], _titles(analysis))
+
+    def _show(
+        self, fit: Fit | None, failure: str, placeholder: str, titles: dict[str, str]
+    ) -> None:
+        advice = "\n".join(each.message for each in fit.diagnostics) if fit else ""
+        grave = failure or (fit and not fit.converged)
+        self.warnings.say(failure or advice, "problem" if grave else "caution")
+        self.estimates.show_grid(estimates_table(fit.estimates if fit else ()), placeholder)
+        self.betas.show_grid(estimates_table(fit.betas if fit else ()), placeholder)
+        self.plot.show_estimates(fit.estimates if fit else (), titles)
+
+    def _apply_notes(self, notes: str) -> None:
+        session = self._session
+        if session.analysis and session.shown_entry:
+            edits.set_model_notes(session, session.analysis, session.shown_entry, notes)
+
+
+def _titles(analysis: Analysis) -> dict[str, str]:
+    parameters = family_for(analysis.data.type).parameters
+    return {"N": "Population size, N"} | {p.name: f"{p.meaning}, {p.symbol}" for p in parameters}

@@ -1,0 +1,53 @@
+"""The list of ready-made models, to tick and run together."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
+
+from markpy.data.dataset import Dataset
+from markpy.design.notation import Model
+from markpy.errors import counted
+from markpy.estimators.registry import estimators_for
+from markpy.families.suggestions import usual_models
+from markpy.gui.names import shown_name
+from markpy.gui.widgets.buttons import button
+from markpy.gui.widgets.layout import column, row
+from markpy.gui.widgets.text import heading
+
+
+class ReadyModels(QWidget):
+    run_requested = Signal(list)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.list = QListWidget()
+        self.list.setAccessibleName("Ready-made models")
+        self.list.setMinimumHeight(4 * self.fontMetrics().height())
+        self.list.itemChanged.connect(self._count)
+        self.run_button = button("", lambda: self.run_requested.emit(self._ticked()))
+        self.setLayout(
+            column(row(heading("Or a ready-made set"), None, self.run_button), self.list)
+        )
+
+    def show_data(self, data: Dataset) -> None:
+        self.list.clear()
+        for text in usual_models(data):
+            self._add(shown_name(Model(text), data), text, Qt.CheckState.Checked)
+        for estimator in estimators_for(data):
+            self._add(estimator.meaning, estimator.name, Qt.CheckState.Unchecked)
+        self._count()
+
+    def _add(self, label: str, text: str, state: Qt.CheckState) -> None:
+        item = QListWidgetItem(label)
+        item.setData(Qt.ItemDataRole.UserRole, text)
+        item.setCheckState(state)
+        self.list.addItem(item)
+
+    def _ticked(self) -> list[str]:
+        items = (self.list.item(at) for at in range(self.list.count()))
+        ticked = (item for item in items if item.checkState() == Qt.CheckState.Checked)
+        return [item.data(Qt.ItemDataRole.UserRole) for item in ticked]
+
+    def _count(self) -> None:
+        count = len(self._ticked())
+        self.run_button.setText(f"Run {counted(count, 'Model')}" if count else "None Ticked")
+        self.run_button.setEnabled(count > 0)

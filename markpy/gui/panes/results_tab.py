@@ -1,0 +1,74 @@
+"""The Results tab: the ranked models, their average, and the selected one in detail."""
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtWidgets import QDoubleSpinBox, QSplitter, QWidget
+
+from markpy.errors import counted
+from markpy.gui import edits
+from markpy.gui.panes.model_details import ModelDetails
+from markpy.gui.panes.ranking_view import RankingView
+from markpy.gui.session import Session, State
+from markpy.gui.widgets.banner import Banner
+from markpy.gui.widgets.buttons import button
+from markpy.gui.widgets.layout import column, holding, row
+from markpy.gui.widgets.text import Label, caption, plain_tip
+from markpy.inference.comparison import Comparison
+from markpy.reporting.tables import averaged_abundance
+
+
+class ResultsTab(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.refit_button = button("Fit Now", self._refit)
+        self.unfitted = Banner(self.refit_button)
+        self.table = RankingView(session)
+        self.headline = Label(bold=True, short=True, scale=1.1)
+        self.c_hat = QDoubleSpinBox(minimum=1.0, maximum=1000.0, decimals=3, singleStep=0.1)
+        self.c_hat.setKeyboardTracking(False)
+        self.c_hat.setToolTip(
+            plain_tip("Overdispersion. Above 1, it widens the intervals and ranks by QAICc.")
+        )
+        self.details = ModelDetails(session)
+
+        below_table = row((self.headline, 1), caption("&c-hat", self.c_hat), self.c_hat)
+        top = column(self.unfitted, (self.table, 1), below_table)
+        top.setContentsMargins(0, 0, 0, 4)
+        halves = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        halves.addWidget(holding(top))
+        halves.addWidget(self.details)
+        halves.setStretchFactor(0, 2)
+        halves.setStretchFactor(1, 3)
+        halves.setSizes([235, 340])
+        self.setLayout(column(halves, margin=12))
+        session.changed.connect(self._refresh)
+        self.c_hat.valueChanged.connect(self._apply_c_hat)
+
+    def _refresh(self) -> None:
+        if (analysis := self._session.analysis) is None:
+            return
+        if self.c_hat.value() != round(analysis.c_hat, self.c_hat.decimals()):
+            with QSignalBlocker(self.c_hat):
+                self.c_hat.setValue(analysis.c_hat)
+        states = [self._session.state(analysis, entry) for entry in analysis.entries]
+        self.headline.setText(_headline(self._session.comparison(analysis), states))
+        stale, never = states.count(State.OUT_OF_DATE), states.count(State.NOT_FITTED)
+        why = "fitted before the data changed" if stale else "not yet fitted"
+        left_out = f"The ranking leaves out {counted(stale or never, 'model')} {why}."
+        self.unfitted.say(left_out if stale or never else "")
+
+    def _refit(self) -> None:
+        if self._session.analysis:
+            edits.run_remaining(self._session, self._session.analysis)
+
+    def _apply_c_hat(self, value: float) -> None:
+        if self._session.analysis:
+            edits.set_c_hat(self._session, self._session.analysis, value)
+
+
+def _headline(comparison: Comparison, states: list[State]) -> str:
+    if State.FITTING in states or State.WAITING in states:
+        return "Fitting… The model average appears when every model is in."
+    if not comparison.averaged:
+        return ""
+    return averaged_abundance(comparison) or "Averaged estimates are on the Model average tab."

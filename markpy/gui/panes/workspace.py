@@ -1,0 +1,72 @@
+"""The selected data set: its title, and the Data, Build and Results tabs."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from markpy.gui import edits
+from markpy.gui.panes.build_tab import BuildTab
+from markpy.gui.panes.data_tab import DataTab
+from markpy.gui.panes.results_tab import ResultsTab
+from markpy.gui.session import Session
+from markpy.gui.widgets.layout import column, row
+from markpy.gui.widgets.text import Label
+from markpy.reporting.input_tables import describe_data
+
+
+class Workspace(QWidget):
+    readiness_changed = Signal()
+    """What `run` would do may have changed."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.title = Label(bold=True, short=True, scale=1.3)
+        self.subtitle = Label(muted=True, short=True)
+        self.data = DataTab(session)
+        self.build = BuildTab(session)
+        self.results = ResultsTab(session)
+        self.tabs = QTabWidget()
+        self.tabs.addTab(self.data, "Data")
+        self.tabs.addTab(self.build, "Build")
+        self.tabs.addTab(self.results, "Results")
+        layout = column(row(self.title, self.subtitle, None, spacing=14), (self.tabs, 1), spacing=6)
+        layout.setContentsMargins(8, 2, 8, 0)
+        self.setLayout(layout)
+
+        session.changed.connect(self._refresh)
+        self.tabs.currentChanged.connect(self.readiness_changed)
+        self.build.checked.connect(self.readiness_changed)
+        self.build.ran.connect(self.show_results)
+        self.results.table.activated.connect(self.retrieve)
+
+    def show_results(self) -> None:
+        self.tabs.setCurrentWidget(self.results)
+
+    def start_model(self) -> None:
+        self.tabs.setCurrentWidget(self.build)
+        self.build.focus_first_formula()
+
+    def retrieve(self) -> None:
+        if self._session.shown_entry:
+            self.build.retrieve(self._session.shown_entry.model)
+            self.start_model()
+
+    def obstacle_to_running(self) -> str | None:
+        if self.tabs.currentWidget() is self.build:
+            return self.build.obstacle
+        analysis = self._session.analysis
+        if analysis and edits.remaining(self._session, analysis):
+            return None
+        return "No model is waiting to be fitted. Make one on the Build tab."
+
+    def run(self) -> None:
+        if self.tabs.currentWidget() is self.build:
+            self.build.run()
+        elif self._session.analysis:
+            edits.run_remaining(self._session, self._session.analysis)
+            self.show_results()
+
+    def _refresh(self) -> None:
+        if analysis := self._session.analysis:
+            self.title.setText(analysis.data.name)
+            self.subtitle.setText(describe_data(analysis.data))

@@ -1,0 +1,231 @@
+"""The open project, its undo history, what is selected, and the fits under way."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from enum import Enum
+from functools import partial
+from pathlib import Path
+from uuid import UUID
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from markpy import api
+from markpy.data.dataset import Dataset
+from markpy.gui.jobs import Failure, JobQueue
+from markpy.gui.names import shown_name
+from markpy.inference.comparison import Comparison
+from markpy.inference.result import Fit
+from markpy.project.document import Analysis, Entry, Project
+
+_Task = tuple[str, str]
+"""A data set's fingerprint and a model's text, which between them settle the result."""
+
+
+class State(Enum):
+    FITTED = "fitted"
+    FITTING = "fitting…"
+    WAITING = "waiting"
+    FAILED = "failed"
+    OUT_OF_DATE = "out of date"
+    NOT_FITTED = "not fitted"
+
+    @property
+    def needs_fitting(self) -> bool:
+        return self in (State.FAILED, State.OUT_OF_DATE, State.NOT_FITTED)
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    project: Project
+    analysis: UUID | None = None
+    entry: UUID | None = None
+    """The selection. With no entry selected, the best model is shown."""
+
+
+class Session(QObject):
+    """Results are not edits. They are kept beside the undo history and put back into whichever
+    snapshot is current, so undoing never loses a fit, and a fit that arrives adds no undo step."""
+
+    changed = Signal()
+    """The project, the selection or the state of a fit."""
+    project_changed = Signal()
+    """There is something new to save, or it has just been saved."""
+    faulted = Signal(str)
+    """The traceback of an unexpected error in a fit."""
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.undo_stack = QUndoStack(self)
+        self.queue = JobQueue(self)
+        self.path: Path | None = None
+        self._now = Snapshot(Project())
+        self._outcomes: dict[_Task, Fit | Failure] = {}
+        self._wanted: set[_Task] = set()
+        self._results_unsaved = False
+        self._compared: tuple[object, Comparison] | None = None
+        self.queue.ended.connect(self._receive)
+        self.queue.started.connect(self.changed)
+        self.undo_stack.cleanChanged.connect(self.project_changed)
+
+    @property
+    def project(self) -> Project:
+        return self._now.project
+
+    @property
+    def is_unsaved(self) -> bool:
+        return self._results_unsaved or not self.undo_stack.isClean()
+
+    @property
+    def analysis(self) -> Analysis | None:
+        """The selected data set."""
+        return self.project.analysis(self._now.analysis) or next(iter(self.project.analyses), None)
+
+    @property
+    def selected_entry(self) -> Entry | None:
+        return self.analysis.entry(self._now.entry) if self.analysis else None
+
+    @property
+    def shown_entry(self) -> Entry | None:
+        """The selected model, or else the best."""
+        return self.selected_entry or next(iter(self.entries_by_rank()), None)
+
+    def comparison(self, analysis: Analysis) -> Comparison:
+        question = (analysis.fits, analysis.c_hat)
+        if self._compared is None or self._compared[0] != question:
+            self._compared = (question, analysis.compare())
+        return self._compared[1]
+
+    def entries_by_rank(self) -> list[Entry]:
+        """The selected data set's models: those of `comparison.ranked`, then those without fits."""
+        if (analysis := self.analysis) is None:
+            return []
+        comparison = self.comparison(analysis)
+        fitted = [entry for entry in analysis.entries if analysis.is_current(entry)]
+        entry_of = dict(zip(map(id, comparison.models), fitted, strict=True))
+        others = [entry for entry in analysis.entries if not analysis.is_current(entry)]
+        return [*(entry_of[id(row)] for row in comparison.ranked), *others]
+
+    def state(self, analysis: Analysis, entry: Entry) -> State:
+        if analysis.is_current(entry):
+            return State.FITTED
+        if job := self.queue.jobs.get(_task(analysis, entry)):
+            return State.FITTING if job.stage else State.WAITING
+        if entry.failure:
+            return State.FAILED
+        return State.OUT_OF_DATE if entry.fit else State.NOT_FITTED
+
+    def select(self, analysis: UUID, entry: UUID | None = None) -> None:
+        self._now = replace(self._now, analysis=analysis, entry=entry)
+        self.changed.emit()
+
+    def edit(self, title: str, after: Snapshot, *, merging: object = None) -> None:
+        """Make an undoable change. Consecutive ones with the same `merging` undo as one."""
+        self.undo_stack.push(_Edit(title, self._restore, self._now, after, merging))
+
+    def edit_analysis(self, title: str, changed: Analysis, *, merging: object = None) -> None:
+        project = self.project.with_analysis(changed)
+        self.edit(title, replace(self._now, project=project), merging=merging)
+
+    def run(self, analysis: Analysis, entries: Iterable[Entry]) -> None:
+        """Fit these models, unless they have been. A failed one is tried again."""
+        for task in (_task(analysis, entry) for entry in entries):
+            if isinstance(self._outcomes.get(task), Failure):
+                del self._outcomes[task]
+            self._wanted.add(task)
+        self._update_queue()
+
+    def cancel(self) -> None:
+        self._wanted.clear()
+        self._update_queue()
+
+    def reset(self, project: Project, path: Path | None, *, unsaved: bool = False) -> None:
+        """Start again with another project."""
+        self._wanted.clear()
+        self._outcomes.clear()
+        self.undo_stack.clear()
+        self.path, self._results_unsaved = path, unsaved
+        self._restore(Snapshot(project))
+
+    def mark_saved(self, path: Path) -> None:
+        self.path, self._results_unsaved = path, False
+        self.undo_stack.setClean()
+        self.project_changed.emit()
+
+    def _restore(self, snapshot: Snapshot) -> None:
+        analyses = tuple(map(self._with_outcomes, snapshot.project.analyses))
+        self._now = replace(snapshot, project=Project(analyses))
+        self._update_queue()
+        self.project_changed.emit()
+
+    def _with_outcomes(self, analysis: Analysis) -> Analysis:
+        entries = []
+        for entry in analysis.entries:
+            outcome = self._outcomes.get(_task(analysis, entry))
+            if isinstance(outcome, Failure):
+                entries.append(replace(entry, fit=None, failure=outcome.message))
+            else:
+                entries.append(replace(entry, fit=outcome, failure=None) if outcome else entry)
+        return replace(analysis, entries=tuple(entries))
+
+    def _update_queue(self) -> None:
+        """Run what is wanted and still in the project. So undo cancels a fit, and redo resumes."""
+        due = {
+            task: (analysis.data, entry)
+            for analysis in self.project.analyses
+            for entry in analysis.entries
+            if (task := _task(analysis, entry)) in self._wanted and not analysis.is_current(entry)
+        }
+        self.queue.cancel(*(task for task in self.queue.jobs if task not in due))
+        for task, (data, entry) in due.items():
+            if task not in self.queue.jobs:
+                work = partial(_fit, data, entry.model.text)
+                self.queue.submit(task, shown_name(entry.model, data), work)
+        self.changed.emit()
+
+    def _receive(self, task: _Task, outcome: Fit | Failure) -> None:
+        self._wanted.discard(task)
+        self._outcomes[task] = outcome
+        self._results_unsaved = True
+        self._restore(self._now)
+        if isinstance(outcome, Failure) and outcome.details:
+            self.faulted.emit(outcome.details)
+
+
+def _task(analysis: Analysis, entry: Entry) -> _Task:
+    return analysis.data.fingerprint, entry.model.text
+
+
+def _fit(data: Dataset, model: str, progress: Callable[[str], None]) -> Fit:
+    return api.fit(data, model, progress=progress)
+
+
+class _Edit(QUndoCommand):
+    def __init__(
+        self,
+        title: str,
+        restore: Callable[[Snapshot], None],
+        before: Snapshot,
+        after: Snapshot,
+        merging: object,
+    ) -> None:
+        super().__init__(title)
+        self._restore = restore
+        self._before = before
+        self._after = after
+        self._merging = merging
+
+    def redo(self) -> None:
+        self._restore(self._after)
+
+    def undo(self) -> None:
+        self._restore(self._before)
+
+    def id(self) -> int:
+        return -1 if self._merging is None else 1
+
+    def mergeWith(self, other: QUndoCommand) -> bool:
+        if not isinstance(other, _Edit) or other._merging != self._merging:
+            return False
+        self._after = other._after
+        return True

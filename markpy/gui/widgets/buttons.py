@@ -1,0 +1,37 @@
+"""Buttons."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtWidgets import QPushButton
+
+from markpy.gui.widgets.layout import column
+from markpy.gui.widgets.text import Label
+
+
+def button(text: str, run: Callable[[], object], *, primary: bool = False) -> QPushButton:
+    made = QPushButton(text, autoDefault=False)
+    made.setProperty("primary", primary)
+    made.clicked.connect(lambda _checked=False: run())
+    return made
+
+
+class Card(QPushButton):
+    """A large button with a line of explanation."""
+
+    def __init__(self, title: str, explanation: str, run: Callable[[], object]) -> None:
+        super().__init__(autoDefault=True)  # so that Enter presses it
+        self.setAccessibleName(title)
+        self.setAccessibleDescription(explanation)
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        labels = Label(title, bold=True, short=True), Label(explanation, muted=True, short=True)
+        self._content = column(*labels, spacing=2)
+        self._content.setContentsMargins(14, 9, 14, 9)
+        self.setLayout(self._content)
+        self.clicked.connect(lambda _checked=False: run())
+
+    def sizeHint(self) -> QSize:
+        return self._content.sizeHint()
+
+    def minimumSizeHint(self) -> QSize:
+        return self._content.minimumSize()

@@ -1,0 +1,98 @@
+"""A small table to type or paste into, which grows as it is filled."""
+
+from collections.abc import Mapping, Sequence
+
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtWidgets import (
+    QAbstractItemDelegate,
+    QApplication,
+    QTableWidget,
+    QTableWidgetItem,
+    QWidget,
+)
+
+from markpy.gui.widgets.text import plain_tip
+
+_SPARE_ROWS = 2
+_Hint = QAbstractItemDelegate.EndEditHint
+
+
+class Sheet(QTableWidget):
+    edited = Signal()
+
+    def __init__(self, titles: Sequence[str], comment: str = "") -> None:
+        """`comment` heads a last, read-only column."""
+        super().__init__(_SPARE_ROWS + 1, len(titles) + bool(comment))
+        self._typed_columns = len(titles)
+        self.setAccessibleName(", ".join(titles))
+        self.setHorizontalHeaderLabels([*titles, comment])
+        self.setWordWrap(False)
+        self.resizeColumnsToContents()
+        header = self.horizontalHeader()
+        header.setMinimumSectionSize(self.fontMetrics().horizontalAdvance("0" * 10))
+        header.setStretchLastSection(True)
+        header.setHighlightSections(False)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 9)
+        self.setCurrentCell(0, 0)
+        self.itemChanged.connect(self._changed)
+
+    def filled_rows(self) -> list[tuple[int, list[str]]]:
+        """Each row that has anything in it, with its number."""
+        columns = range(self._typed_columns)
+        rows = ([self._text(row, column) for column in columns] for row in range(self.rowCount()))
+        return [(number, cells) for number, cells in enumerate(rows, start=1) if any(cells)]
+
+    def fill(self, rows: Sequence[Sequence[str]]) -> None:
+        self.setRowCount(0)
+        self._write(rows, 0, 0)
+
+    def comment(self, by_row_number: Mapping[int, str]) -> None:
+        with QSignalBlocker(self):
+            for row in range(self.rowCount()):
+                item = QTableWidgetItem(by_row_number.get(row + 1, ""))
+                item.setToolTip(plain_tip(item.text()))
+                item.setFlags(Qt.ItemFlag.NoItemFlags)
+                item.setForeground(self.palette().text())
+                self.setItem(row, self._typed_columns, item)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Paste):
+            rows = [line.split("\t") for line in QApplication.clipboard().text().splitlines()]
+            self._write(rows, max(self.currentRow(), 0), max(self.currentColumn(), 0))
+        elif event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
+            for item in self.selectedItems():
+                item.setText("")
+        else:
+            super().keyPressEvent(event)
+
+    def focusNextPrevChild(self, forward: bool) -> bool:
+        """Tab leaves the table from its last row, where Qt would wrap round for ever."""
+        first = self.currentRow() == self.currentColumn() == 0
+        self.setTabKeyNavigation(self.currentRow() < self.rowCount() - 1 if forward else not first)
+        return super().focusNextPrevChild(forward)
+
+    def closeEditor(self, editor: QWidget, hint: _Hint) -> None:
+        """Enter moves down, as in a spreadsheet."""
+        super().closeEditor(editor, hint)
+        if hint == _Hint.SubmitModelCache:
+            self.setCurrentCell(
+                min(self.currentRow() + 1, self.rowCount() - 1), self.currentColumn()
+            )
+
+    def _text(self, row: int, column: int) -> str:
+        item = self.item(row, column)
+        return item.text().strip() if item else ""
+
+    def _write(self, rows: Sequence[Sequence[str]], top: int, left: int) -> None:
+        with QSignalBlocker(self):
+            self.setRowCount(max(self.rowCount(), top + len(rows)))
+            for row, cells in enumerate(rows, start=top):
+                for column, text in zip(range(left, self._typed_columns), cells, strict=False):
+                    self.setItem(row, column, QTableWidgetItem(text))
+        self._changed()
+
+    def _changed(self) -> None:
+        last = max((number for number, _ in self.filled_rows()), default=0)
+        self.setRowCount(max(self.rowCount(), last + _SPARE_ROWS))
+        self.edited.emit()
