@@ -8,7 +8,7 @@ makes small fits quick.
 import math
 import threading
 from collections.abc import Callable, Iterator
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import autograd.numpy
 import numpy as np
@@ -112,25 +112,51 @@ def untraced(array: Traced) -> Floats:
     return np.asarray(getval(array))
 
 
-class LinearMap:
-    """Multiplication of the last axis by a constant SciPy sparse matrix."""
+class _Side(NamedTuple):
+    """A linear map, or its transpose."""
 
-    def __init__(self, matrix: Any) -> None:
-        self._pair = (matrix.tocsr(), matrix.T.tocsr())
+    matrix: Any
+    takes: tuple[int, ...]
+    gives: tuple[int, ...]
+
+
+class LinearMap:
+    """Multiplication of the last axis by a constant SciPy sparse matrix, giving any shape."""
+
+    def __init__(self, matrix: Any, shape: tuple[int, ...] | None = None) -> None:
+        rows, columns = matrix.shape
+        shape = shape or (rows,)
+        # For a small matrix, SciPy's checks take longer than multiplying by the zeros.
+        forward, back = (
+            m.toarray() if rows * columns < _SMALL else m.tocsr() for m in (matrix, matrix.T)
+        )
+        self._sides = _Side(forward, (columns,), shape), _Side(back, shape, (columns,))
 
     def __call__(self, vectors: Traced) -> Traced:
-        return _multiply(vectors, self._pair)
+        return _multiply(vectors, self._sides)
 
 
-def _multiply_arrays(vectors: Floats, pair: tuple[Any, Any]) -> Floats:
-    batch = vectors.shape[:-1]
-    product = pair[0] @ vectors.reshape(math.prod(batch), vectors.shape[-1]).T
-    return np.ascontiguousarray(product.T).reshape(*batch, -1)
+def _multiply_arrays(vectors: Floats, sides: tuple[_Side, _Side]) -> Floats:
+    matrix, takes, gives = sides[0]
+    batch = vectors.shape[: -len(takes)]
+    product = matrix @ vectors.reshape(math.prod(batch), matrix.shape[1]).T
+    return np.ascontiguousarray(product.T).reshape(*batch, *gives)
 
 
 _multiply = primitive(_multiply_arrays)
-defvjp(_multiply, lambda _, __, pair: lambda gradient: _multiply(gradient, pair[::-1]))
+defvjp(_multiply, lambda _, __, sides: lambda gradient: _multiply(gradient, sides[::-1]))
 defjvp(_multiply, "same")
+
+
+def _total_of_array(array: Floats) -> Floats:
+    return array @ np.ones(array.shape[-1])  # several times faster than a sum over a short axis
+
+
+total: Function = primitive(_total_of_array)
+"""The sum over the last axis."""
+
+defvjp(total, lambda _, array: lambda gradient: gradient[..., None] * np.ones(array.shape[-1]))
+defjvp(total, "same")
 
 
 def _log_logistic_of_array(x: Floats) -> Floats:

@@ -47,7 +47,7 @@ class Parameter:
 
     @property
     def link_name(self) -> str:
-        return "multinomial logit" if self.shares_over else self.link.name
+        return "mlogit" if self.shares_over else self.link.name
 
 
 def describe_cell(parameter: str, where: Where) -> str:

@@ -62,7 +62,7 @@ class Predictor:
         _, first, self._unit_of = np.unique(key, return_index=True, return_inverse=True)
         places = (np.flatnonzero(self._used), self._unit_of)
         spread = sparse.csr_array((np.ones(len(rows)), places), (indices.size, len(first)))
-        self._spread = LinearMap(spread)
+        self._spread = LinearMap(spread, self.shape)
 
         fixed = matrix.fixed[rows[first]]
         self.free: Bools = np.isnan(fixed)
@@ -96,6 +96,12 @@ class Predictor:
         eta = self._linear(betas)
         return Real(self, eta + self.offsets if self.offsets.any() else eta)
 
+    @property
+    def freedom(self) -> int:
+        """How many betas it would take for every unit to have a value of its own."""
+        sets = self.free.reshape(-1, self.shape[-1]) if self.parameter.shares_over else np.zeros(0)
+        return int(self.free.sum() - sets.any(axis=-1).sum())
+
     def total_by_unit(self, values: Floats) -> Floats:
         """Sum an array shaped like the lookup over each unit."""
         return total_by(self._unit_of, np.broadcast_to(values, self.shape).ravel()[self._used])
@@ -114,7 +120,7 @@ class Predictor:
     def _finish(self, logs: Traced, fixed: Floats) -> Traced:
         if not self.free.all():
             logs = logs * self.free + safe_log(fixed) * ~self.free
-        return self._spread(logs).reshape(*logs.shape[:-1], *self.shape)
+        return self._spread(logs)
 
     def _log_shares(self, eta: Traced) -> Traced:
         """The multinomial logit, in which the free cells share what the fixed ones leave."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 
 import numpy as np
 
@@ -15,6 +16,14 @@ from markpy.errors import DataError, counted, quoted
 from markpy.families.likelihood import Likelihood
 
 MOST_OCCASIONS = 200
+
+
+class LocalOptima(Enum):
+    """When a likelihood may have more than one peak, and so needs extra starts."""
+
+    NEVER = auto()
+    WITH_CONSTRAINTS = auto()
+    """With trends, covariates or additive effects: fewer betas than real parameters."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,8 +56,7 @@ class Family:
     takes_intervals: bool = False
     takes_totals: bool = False
     """Whether n1, n2 and m2 say all there is to say."""
-    restarts: int = 0
-    """Extra seeded starts, for a likelihood that can have local optima."""
+    local_optima: LocalOptima = LocalOptima.WITH_CONSTRAINTS
 
     def compile(self, model: Model, data: Dataset) -> Design:
         return compile_model(model, self.parameters, data, covariates=self.takes_covariates)

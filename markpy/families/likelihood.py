@@ -1,7 +1,7 @@
 """The mathematics that a data type supplies."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,6 +36,9 @@ class Likelihood(ABC):
     sample_size: float
     """The n of AICc."""
     derived: Sequence[Derived] = ()
+    realised_structure: Callable[[Reals], Traced] | None = None
+    """If part of the study was never carried out, `structure` for the study as it was. K still
+    comes from `structure`, but this decides what is confounded."""
 
     def __init__(self, data: Dataset) -> None:
         self.data = data

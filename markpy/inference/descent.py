@@ -19,9 +19,14 @@ _GAIN_LEFT_BY_OTHERS = 1e-3
 _A_REAL_LEAD = 1e-3
 
 
-def descend(evaluate: Evaluate, starts: Floats, curvature: float, reach: Floats) -> Floats:
-    """The lowest point found. `curvature` is a first guess at the Hessian's diagonal, and no step
-    moves a coordinate far in units of its `reach`."""
+def descend(
+    evaluate: Evaluate, starts: Floats, curvature: float, reach: Floats
+) -> tuple[Floats, Floats]:
+    """The lowest point found, and the value at which each start ended.
+
+    `curvature` is a first guess at the Hessian's diagonal. No step moves a coordinate far, in
+    units of its `reach`.
+    """
     points = starts.copy()
     count, size = points.shape
     values, gradients = evaluate(points)
@@ -29,7 +34,8 @@ def descend(evaluate: Evaluate, starts: Floats, curvature: float, reach: Floats)
     lengths = np.where(np.isfinite(values), 1.0, 0.0)
     for _ in range(100 + 10 * size):
         steps = -np.einsum("sij,sj->si", inverses, gradients)
-        enough = np.full(count, _GAIN_LEFT_BY_OTHERS)
+        # The further a start trails, the sooner it is given up.
+        enough = np.maximum(_GAIN_LEFT_BY_OTHERS, (values - values.min()) / 30)
         enough[_leader(values)] = _GAIN_LEFT_BY_LEADER
         going = np.flatnonzero((-_dot(steps, gradients) > enough) & (lengths > 1e-4))
         if not going.size:
@@ -49,7 +55,7 @@ def descend(evaluate: Evaluate, starts: Floats, curvature: float, reach: Floats)
         )
         points[moved] += steps[good]
         values[moved], gradients[moved] = new_values[good], new_gradients[good]
-    return np.asarray(points[_leader(values)])
+    return points[_leader(values)], values
 
 
 def _leader(values: Floats) -> int:

@@ -7,6 +7,7 @@ import numpy as np
 from markpy.data.dataset import Dataset
 from markpy.design.notation import Model
 from markpy.families.registry import family_for
+from markpy.inference.blas import one_blas_thread
 from markpy.inference.diagnostics import diagnose
 from markpy.inference.optimiser import Optimum, maximise
 from markpy.inference.problem import Problem, Progress
@@ -15,19 +16,12 @@ from markpy.inference.result import Fit
 from markpy.inference.structure import find_structure
 
 
-def prepare(data: Dataset, model: Model, progress: Progress | None = None) -> Problem:
-    """The problem to solve. Every refusal that needs no optimiser happens here."""
-    with np.errstate(all="ignore"):
-        problem = Problem(data, model, progress)
-        problem.family.review(problem.design.data)
-        problem.refuse_impossible_histories()
-    return problem
-
-
 def fit_likelihood(data: Dataset, model: Model, progress: Progress | None = None) -> Fit:
-    problem = prepare(data, model, progress)
     # Trial points overflow now and then. They are rejected by value, so warnings are only noise.
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), one_blas_thread():
+        problem = Problem(data, model, progress)
+        cautions = [*problem.family.review(problem.design.data), *problem.design.cautions]
+        problem.refuse_impossible_histories()
         optimum = maximise(problem)
         structure = find_structure(problem)
         readout = Readout(problem, optimum, structure)
@@ -50,7 +44,6 @@ def fit_likelihood(data: Dataset, model: Model, progress: Progress | None = None
         neg2_log_lik=2 * optimum.value,
         deviance=deviance,
     )
-    cautions = [*problem.family.review(problem.design.data), *problem.design.cautions]
     return replace(fit, diagnostics=tuple(diagnose(fit, cautions)))
 
 

@@ -14,10 +14,12 @@ from markpy.inference.problem import Problem
 _SEED = 20130501
 _MOST_NEWTON_STEPS = 60
 _MOST_ESCAPES = 5
+_RESTARTS = 7
 _RESTART_BUDGET = 20_000
 _LARGE = 200_000
 """Both in cells of the likelihood."""
 
+_ANOTHER_OPTIMUM = 0.05
 _CLOSE = 1e-9
 """The Newton decrement at convergence: twice the log-likelihood that is left to gain."""
 _FLAT = 1e-6
@@ -69,24 +71,32 @@ def maximise(problem: Problem) -> Optimum:
         return Optimum(problem.start, float(problem.objective(problem.start)), nothing, True)
     if not np.isfinite(problem.objective(problem.start)):
         raise ModelError("The likelihood cannot be computed. Look at any offset or fixed value.")
-    optimum = _newton(problem, _descend(problem, _starts(problem)))
+    optimum = _newton(problem, _search(problem))
     for _ in range(_MOST_ESCAPES):
         better = _off_the_plateau(problem, optimum)
         if better is None:
             return optimum
-        optimum = _newton(problem, _descend(problem, better[None]))
+        optimum = _newton(problem, _descend(problem, better[None])[0])
     return replace(optimum, converged=False)
 
 
-def _starts(problem: Problem) -> Floats:
-    """Local optima come with sparse data, so large data sets, where they cost most, get fewest."""
+def _search(problem: Problem) -> Floats:
+    """Descend from several starts, and from many more if few of them reach the best end.
+
+    Local optima come with sparse data, so large data sets, where starts cost most, get fewest.
+    """
     affordable = max(_RESTART_BUDGET // problem.width, 2 if problem.width < _LARGE else 0)
+    count = min(_RESTARTS, affordable) if problem.may_have_local_optima else 0
     random = np.random.default_rng(_SEED)
-    restarts = min(problem.family.restarts, affordable)
-    return np.vstack([problem.start, problem.scatter(random, 1.5, restarts)])
+    best, ends = _descend(problem, np.vstack([problem.start, problem.scatter(random, 2.0, count)]))
+    agreeing = np.count_nonzero(ends < ends.min() + _ANOTHER_OPTIMUM)
+    if agreeing < min(len(ends), 3):
+        more = [problem.scatter(random, spread, count) for spread in (2.0, 3.0, 5.0)]
+        best, _ = _descend(problem, np.vstack([best, *more]))
+    return best
 
 
-def _descend(problem: Problem, starts: Floats) -> Floats:
+def _descend(problem: Problem, starts: Floats) -> tuple[Floats, Floats]:
     problem.stage = "Climbing the likelihood"
 
     def evaluate(points: Floats) -> tuple[Floats, Floats]:

@@ -13,6 +13,7 @@ from markpy.data.dataset import Dataset
 from markpy.design.notation import Model
 from markpy.design.predictor import Lookup, Predictor
 from markpy.errors import ModelError, quoted
+from markpy.families.family import LocalOptima
 from markpy.families.likelihood import Reals
 from markpy.families.registry import family_for
 from markpy.inference.basis import orthonormal_basis
@@ -48,6 +49,11 @@ class Problem:
         self.basis = orthonormal_basis(sparse.diags_array(np.sqrt(weights)) @ self._units)
         self.start: Floats = (self._units.T @ (weights * targets)) @ self.basis.to_betas
         """The least-squares fit to the likelihood's rough values."""
+
+    @property
+    def may_have_local_optima(self) -> bool:
+        free = sum(predictor.freedom for predictor in self._predictors.values())
+        return self.family.local_optima is not LocalOptima.NEVER and len(self.start) < free
 
     def report(self) -> None:
         if self._progress:

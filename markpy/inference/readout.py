@@ -57,7 +57,7 @@ class Readout:
         slopes = self._problem.slopes(logs, self._optimum.point)
         loadings = np.hstack([values[:, None] * self._uncertainty.loadings(slopes), noise])
         confounded = self._uncertainty.confounded(self._ordinary_slopes(logs, slopes))
-        drifts = self._uncertainty.drifts(slopes)
+        drifts, constant = self._uncertainty.drifts(slopes), _constant(slopes)
         rows = []
         for at, quantity in enumerate(likelihood.derived):
             value, status = float(values[at]), Status.OK
@@ -65,10 +65,10 @@ class Readout:
                 status = Status.CONFOUNDED
             elif value > _ABSURD:
                 status = Status.UNBOUNDED
-            elif not slopes[at].any() and not noise[at].any():
-                status = Status.FIXED
             elif abs(value - quantity.floor) < np.exp(-_FAR_OUT):
                 value, status = quantity.floor, Status.BOUNDARY
+            elif constant[at] and not noise[at].any():
+                status = Status.FIXED
             elif drifts[at]:
                 huge = value > 1e4 * self._problem.design.data.animals
                 status = Status.UNBOUNDED if huge else Status.CONFOUNDED
@@ -157,9 +157,8 @@ class Readout:
         )
         boundary = drifts & ~confounded & (np.abs(eta) > _FAR_OUT)
         boundary[boundary] = self._uncertainty.held_in_place(slopes[boundary], eta[boundary])
-        constant = np.abs(slopes).max(axis=1, initial=0.0) < 1e-12
         names = np.select(
-            [constant, boundary, confounded | drifts],
+            [_constant(slopes), boundary, confounded | drifts],
             [Status.FIXED.value, Status.BOUNDARY.value, Status.CONFOUNDED.value],
             Status.OK.value,
         )
@@ -201,6 +200,10 @@ class Readout:
         loadings = loadings if status is Status.OK else np.zeros(len(loadings))
         se = float(np.linalg.norm(loadings)) if status in (Status.OK, Status.FIXED) else None
         return replace(estimate, status=status).with_se(se), loadings
+
+
+def _constant(slopes: Floats) -> Bools:
+    return np.asarray(np.abs(slopes).max(axis=1, initial=0.0) < 1e-12)
 
 
 def _joint(one: Estimate, other: Estimate) -> Where:

@@ -31,26 +31,30 @@ def plottable(rows: Sequence[Estimate]) -> list[str]:
 
 
 def draw_estimates(
-    figure: Figure, rows: Sequence[Estimate], titles: Mapping[str, str], theme: Theme
+    figure: Figure, rows: Sequence[Estimate], meanings: Mapping[str, str], theme: Theme
 ) -> None:
     """One panel per parameter: estimates with their 95% intervals."""
     figure.clear()
+    figure.set_layout_engine("constrained", w_pad=0.1, h_pad=0.06)
     figure.set_facecolor(theme.paper)
     names = plottable(rows)
     if not names:
         figure.text(0.5, 0.5, "No estimates to plot.", ha="center", color=theme.ink)
         return
     colours: dict[str, int] = {}
-    for axes, name in zip(figure.subplots(1, len(names), squeeze=False)[0], names, strict=True):
-        _draw_panel(axes, [row for row in rows if row.parameter == name], colours, theme)
-        axes.set_ylabel(titles.get(name, name), color=theme.ink, fontsize=9)
+    members = {name: [row for row in rows if row.parameter == name] for name in names}
+    spacing = {"wspace": 0.05, "width_ratios": [2 + min(len(members[name]), 12) for name in names]}
+    panels = figure.subplots(1, len(names), squeeze=False, gridspec_kw=spacing)[0]
+    for axes, name in zip(panels, names, strict=True):
+        _draw_panel(axes, members[name], colours, theme)
+        axes.set_ylabel(f"{meanings[name]} ({name})", color=theme.ink, fontsize=9)
         _style(axes, theme)
 
 
-def estimates_file(rows: Sequence[Estimate], titles: Mapping[str, str], kind: str) -> bytes:
+def estimates_file(rows: Sequence[Estimate], meanings: Mapping[str, str], kind: str) -> bytes:
     """The same plot on white, as "png", "svg" or "pdf"."""
-    figure = Figure(figsize=(1.5 + 2.6 * max(1, len(plottable(rows))), 3.4), layout="constrained")
-    draw_estimates(figure, rows, titles, Theme())
+    figure = Figure(figsize=(1.5 + 2.6 * max(1, len(plottable(rows))), 3.4))
+    draw_estimates(figure, rows, meanings, Theme())
     content = io.BytesIO()
     figure.savefig(content, format=kind, dpi=300)
     return content.getvalue()
@@ -72,8 +76,10 @@ def _draw_panel(axes: Axes, rows: list[Estimate], styles: dict[str, int], theme:
     gap = min(0.12, 0.5 / len(series))
     handles = []
     for at, (label, members) in enumerate(series.items()):
-        style = styles.setdefault(label, at)
-        colour, shape = _COLOURS[style % len(_COLOURS)], _SHAPES[style % len(_SHAPES)]
+        # A colour means the same series in every panel, so a lone series gets none.
+        style = styles.setdefault(label, len(styles)) if label else 0
+        colour = _COLOURS[style % len(_COLOURS)] if label else theme.ink
+        shape = _SHAPES[style % len(_SHAPES)]
         shift = (at - (len(series) - 1) / 2) * gap
         x = [ticks.index(row.where.get(across, "all")) + shift for row in members]
         y = [row.estimate or 0.0 for row in members]
@@ -91,7 +97,9 @@ def _draw_panel(axes: Axes, rows: list[Estimate], styles: dict[str, int], theme:
     turn, align = (30, "right") if sum(map(len, labels)) > 28 else (0, "center")
     axes.set_xticks(range(0, len(ticks), every), labels, parse_math=False, rotation=turn, ha=align)
     axes.set_xlim(-0.6, len(ticks) - 0.4)
-    axes.set_xlabel(across or "constant", color=theme.ink, fontsize=9, parse_math=False)
+    covariates = [f"at mean {name}" for name in rows[0].at if name not in keys]
+    caption = ", ".join([across, *covariates] if across else covariates)
+    axes.set_xlabel(caption, color=theme.ink, fontsize=9, parse_math=False)
     _set_range(axes, rows)
     if 1 < len(series) <= _MOST_SERIES:
         legend = axes.legend(

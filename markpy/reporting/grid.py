@@ -25,6 +25,7 @@ class Cell:
     value: float | None = None
     """The unrounded number, which is what gets copied."""
     tip: str = ""
+    faint: bool = False
 
 
 @dataclass(frozen=True)

@@ -61,12 +61,13 @@ def design_table(design: Design) -> Grid:
     def row(at: int) -> list[Cell]:
         (parameter, where), fixed = matrix.rows[at], float(matrix.fixed[at])
         free = np.isnan(fixed)
+        entries = (matrix.entry(at, column) if free else "" for column in range(len(columns)))
         return [
             number(at + 1),
             Cell(describe_cell(parameter.symbol, where)),
             Cell(parameter.link_name if free else ""),
             *([Cell("") if free else Cell(f"{fixed:,.10g}", fixed)] if any_fixed else []),
-            *(Cell(matrix.entry(at, column) if free else "") for column in range(len(columns))),
+            *(Cell(text, faint=text == "0") for text in entries),
         ]
 
     headings = [

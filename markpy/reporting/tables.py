@@ -1,7 +1,10 @@
 """The tables of results."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 
+from markpy.data.dataset import Dataset
+from markpy.families.registry import family_for
 from markpy.inference.comparison import Comparison, RankedFit
 from markpy.inference.estimate import Estimate, Scale, Status
 from markpy.inference.result import Fit
@@ -74,11 +77,23 @@ def _remarks(fit: Fit) -> Cell:
     return Cell(", ".join(words), tip="\n\n".join(each.message for each in fit.diagnostics))
 
 
-def estimates_table(rows: Sequence[Estimate]) -> Grid:
+def parameter_meanings(data: Dataset) -> dict[str, str]:
+    declared = {each.name: each.meaning for each in family_for(data.type).parameters}
+    return {"N": "Population size", **declared}
+
+
+def estimates_table(rows: Sequence[Estimate], meanings: Mapping[str, str] | None = None) -> Grid:
     """Real, derived, averaged or beta estimates, with a column for each thing they vary by."""
+    # A parameter's rows share their decimals, so that they line up. Betas have no common scale.
+    decimals: dict[str, int] = defaultdict(int)
+    for row in rows:
+        if row.scale is not Scale.LINEAR:
+            decimals[row.parameter] = max(decimals[row.parameter], min(_decimals(row), 5))
     keys = list(dict.fromkeys(key for row in rows for key in row.where))
+    splits = {(row.parameter, key) for row in rows for key in row.where}
     headings = [
         Heading("Parameter"),
+        *([Heading("Meaning")] if meanings else []),
         *(Heading(key) for key in keys),
         Heading("Estimate", True),
         Heading("SE", True, "Standard error."),
@@ -89,8 +104,12 @@ def estimates_table(rows: Sequence[Estimate]) -> Grid:
     body = [
         [
             Cell(row.parameter),
-            *(Cell(str(row.where.get(key, ""))) for key in keys),
-            *_value_cells(row),
+            *([Cell(meanings.get(row.parameter, "Their product"))] if meanings else []),
+            *(
+                Cell(str(row.where.get(key, "all" if (row.parameter, key) in splits else "")))
+                for key in keys
+            ),
+            *_value_cells(row, decimals[row.parameter]),
             _estimate_remark(row),
         ]
         for row in rows
@@ -98,10 +117,13 @@ def estimates_table(rows: Sequence[Estimate]) -> Grid:
     return Grid(headings, body)
 
 
-def _value_cells(row: Estimate) -> list[Cell]:
-    decimals = decimals_for(row.se, otherwise=0 if row.floor else 3)
-    if row.scale is Scale.LOGIT:
-        decimals = max(decimals, 3)
+def _decimals(row: Estimate) -> int:
+    decimals = decimals_for(row.se, otherwise=0 if row.scale is Scale.LOG else 3)
+    return max(decimals, 3) if row.scale is Scale.LOGIT else decimals
+
+
+def _value_cells(row: Estimate, least_decimals: int = 0) -> list[Cell]:
+    decimals = max(_decimals(row), least_decimals)
     if row.status is Status.FIXED and row.estimate is not None:
         return [Cell(f"{row.estimate:,.10g}", row.estimate), *[Cell(ABSENT)] * 3]
     return [number(value, decimals) for value in (row.estimate, row.se, row.lower, row.upper)]

@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from markpy.arrays import Bools, Ints
-from markpy.autodiff import LOG_ZERO, Traced, anp, safe_log, untraced
+from markpy.autodiff import LOG_ZERO, Traced, anp, safe_log, total, untraced
 from markpy.data.dataset import Dataset
 from markpy.design.parameters import Cells, Parameter
 from markpy.design.predictor import UNUSED, Lookup
@@ -86,8 +86,9 @@ class CjsLikelihood(Likelihood):
         survives = phi.log * time_unknown
         stays_unseen = survives + p.log_complement * chances
         still_unseen = anp.cumsum(stays_unseen, axis=-1)
-        dies_unseen = -anp.sum(anp.exp(still_unseen - stays_unseen) * anp.expm1(survives), axis=-1)
-        return anp.sum(known, axis=-1) + safe_log(dies_unseen + anp.exp(still_unseen[..., -1]))
+        dies_unseen = anp.exp(still_unseen - stays_unseen) * anp.expm1(survives)  # negated
+        never_seen_again = anp.exp(still_unseen[..., -1]) - total(dies_unseen)
+        return total(known) + safe_log(never_seen_again)
 
     def structure(self, real: Reals) -> Traced:
         """The chance of being caught at each occasion, having been always or never caught since
@@ -173,7 +174,7 @@ def _review(data: Dataset) -> list[str]:
     if len(empty):
         cautions.append(
             f"No animal was caught at occasion {listing(empty)}. If there was no sampling then, "
-            f"write a dot in the histories, or fix p at 0: p(., I(t=={empty[0]})=0)."
+            f"p must be 0 there, by a dot in the histories or by p(., I(t=={empty[0]})=0)."
         )
     if not _dots_fill_occasions(data):
         cautions.append(
@@ -229,5 +230,4 @@ CJS = Family(
     review=_review,
     takes_covariates=True,
     takes_intervals=True,
-    restarts=7,  # trends and covariates on both phi and p can give local optima
 )

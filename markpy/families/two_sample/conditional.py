@@ -8,12 +8,12 @@ where p* = 1 - (1 - p1)(1 - p2). N is the Horvitz-Thompson sum of 1 / p* over th
 import numpy as np
 
 from markpy.arrays import Floats, total_by
-from markpy.autodiff import Traced, anp
+from markpy.autodiff import Traced, anp, total
 from markpy.data.dataset import Dataset
 from markpy.data.totals import removed_early
 from markpy.design.parameters import Parameter
 from markpy.design.predictor import Lookup
-from markpy.families.family import Family
+from markpy.families.family import Family, LocalOptima
 from markpy.families.likelihood import Derived, Likelihood, Reals, multinomial_deviance
 from markpy.families.two_sample import common
 
@@ -45,7 +45,7 @@ class ConditionalLikelihood(Likelihood):
     def log_probabilities(self, real: Reals) -> Traced:
         p = real["p"]
         by_sample = self._caught * p.log + self._missed * p.log_complement
-        return anp.dot(by_sample, np.ones(2)) - self._log_caught(real)
+        return total(by_sample) - self._log_caught(real)
 
     def structure(self, real: Reals) -> Traced:
         p, q = real["p"].log, real["p"].log_complement
@@ -122,4 +122,5 @@ TWO_SAMPLE = Family(
     review=common.review,
     takes_covariates=True,
     takes_totals=True,
+    local_optima=LocalOptima.NEVER,  # an exponential family, so the likelihood is concave
 )

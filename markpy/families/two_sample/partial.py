@@ -15,7 +15,7 @@ import math
 import numpy as np
 
 from markpy.arrays import Bools, Floats, total_by
-from markpy.autodiff import Traced, anp, safe_log, untraced
+from markpy.autodiff import Traced, anp, safe_log, total, untraced
 from markpy.data.dataset import Dataset
 from markpy.data.totals import removed_early
 from markpy.design.links import LOG
@@ -62,6 +62,9 @@ class PartialLikelihood(Likelihood):
         self._constant = -sum(math.lgamma(count + 1) for count in outcomes)
         self.lookups = self._make_lookups()
         self._make_derived()
+        self._classified_any = self._new_animals()[..., :-1].any(axis=-1)
+        if not self._classified_any.all():
+            self.realised_structure = self._structure_as_classified
 
     def log_probabilities(self, real: Reals) -> Traced:
         return self._log_probabilities(self._cells(real))
@@ -96,14 +99,25 @@ class PartialLikelihood(Likelihood):
         rows = np.repeat(self.data.group_rows, len(self._histories))
         return self.data.with_histories(rows, self._histories * len(sizes), counts.ravel())
 
+    def _structure_as_classified(self, real: Reals) -> Traced:
+        """A sample in which nothing was classified says nothing about its categories. The
+        likelihood does not show it: its term in N tilts the ridge, and gives a false peak."""
+        theta = 0.5 * self._classified_any
+        sizes = (real["N"].value + self._caught)[..., None]
+        expected = safe_log(_flat(sizes * self._cells_given(real, theta, 1 - theta), 2))
+        return anp.concatenate([expected, _flat(real["theta"].log, 2)], axis=-1)
+
     def _cells(self, real: Reals) -> Traced:
         """The probabilities of `_histories` in each group."""
-        p, theta = real["p"], real["theta"]
+        theta = real["theta"]
+        return self._cells_given(real, theta.value, anp.exp(theta.log_complement))
+
+    def _cells_given(self, real: Reals, theta: Traced, not_theta: Traced) -> Traced:
+        p = real["p"]
         log_fate = anp.matmul(_CAUGHT_AT, p.log) + anp.matmul(1 - _CAUGHT_AT, p.log_complement)
         fate = anp.exp(real["lambda"].log[..., None, :] + log_fate)  # by fate and category
-        classified = fate * theta.value[..., _FIRST_CAUGHT_AT]
-        pooled = anp.sum(fate, axis=-1, keepdims=True)
-        not_classified = pooled * anp.exp(theta.log_complement[..., _FIRST_CAUGHT_AT])
+        classified = fate * theta[..., _FIRST_CAUGHT_AT]
+        not_classified = total(fate)[..., None] * not_theta[..., _FIRST_CAUGHT_AT]
         return _flat(anp.concatenate([classified, not_classified], axis=-1), 2)
 
     def _log_probabilities(self, cells: Traced) -> Traced:
@@ -127,6 +141,10 @@ class PartialLikelihood(Likelihood):
     def _expected(self, real: Reals) -> Traced:
         return (real["N"].value + self._caught)[..., None] * self._cells(real)
 
+    def _new_animals(self) -> Floats:
+        """The unmarked animals by group, sample and code."""
+        return np.stack([self._observed[:, :2].sum(axis=1), self._observed[:, 2]], axis=1)
+
     def _make_lookups(self) -> dict[str, Lookup]:
         rows, count = self.data.group_rows, len(self._categories)
 
@@ -136,7 +154,7 @@ class PartialLikelihood(Likelihood):
 
         p = common.pooled_capture_rates(self.data)
         unseen = np.prod(1 - p)
-        new = np.stack([self._observed[:, :2].sum(axis=1), self._observed[:, 2]], axis=1) + 0.5
+        new = self._new_animals() + 0.5
         return {
             "p": every_cell(2, count, start=p[:, None]),
             "theta": every_cell(2, start=1 - new[..., -1] / new.sum(axis=-1)),
@@ -191,6 +209,18 @@ def _describe(history: str) -> str:
 def _summarise(data: Dataset, rows: Bools) -> dict[str, float]:
     classified = rows & (data.symbols != UNCLASSIFIED).all(axis=1)
     return {**common.summarise(data, rows), "Classified": float(data.counts[classified].sum())}
+
+
+def _review(data: Dataset) -> list[str]:
+    cautions = common.review(data)
+    first, second = data.symbols.T
+    for sample, codes in (("first", first), ("second", second[first == "0"])):
+        if set(codes.tolist()) - {"0"} == {UNCLASSIFIED}:
+            cautions.append(
+                f"No animal was classified in the {sample} sample, so a model in which p differs "
+                "by category may need the category shares to be fixed."
+            )
+    return cautions
 
 
 def _by_time_and_category(data: Dataset) -> Cells:
@@ -273,7 +303,6 @@ PARTIAL = Family(
         "p(g*c*t) theta(g*t) lambda(g*c)",
     ),
     summarise=_summarise,
-    review=common.review,
+    review=_review,
     takes_covariates=False,
-    restarts=3,  # the unclassified animals are a mixture
 )

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QRadioButton, QWidget
+from PySide6.QtWidgets import QButtonGroup, QRadioButton, QWidget
 
 from markpy.families.registry import FAMILIES
 from markpy.gui.widgets.layout import column, row
@@ -17,12 +17,15 @@ class TypeChooser(QWidget):
         """`ruled_out` gives the reason for each type that the data cannot be."""
         super().__init__()
         self.buttons: dict[str, QRadioButton] = {}
+        together = QButtonGroup(self)  # so that Tab stops at the chosen one, and arrows move on
         layout = column(heading("What kind of study was it?"), spacing=2)
         for key, family in FAMILIES.items():
             self.buttons[key] = choice = QRadioButton(family.title)
+            together.addButton(choice)
             choice.setEnabled(key not in ruled_out)
             choice.toggled.connect(self._announce)
-            explanation = Label(ruled_out.get(key, family.study), wrap=True, muted=True)
+            text = f"Ruled out. {ruled_out[key]}" if key in ruled_out else family.study
+            explanation = Label(text, wrap=True, muted=True)
             layout.addSpacing(8)
             layout.addWidget(choice)
             layout.addLayout(row(22, (explanation, 1), spacing=0))

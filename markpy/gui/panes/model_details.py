@@ -3,7 +3,6 @@
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from markpy.errors import counted
-from markpy.families.registry import family_for
 from markpy.gui import edits
 from markpy.gui.names import shown_name
 from markpy.gui.session import Session, State
@@ -16,7 +15,7 @@ from markpy.gui.widgets.text import Label
 from markpy.inference.comparison import Comparison
 from markpy.inference.result import Fit
 from markpy.project.document import Analysis, Entry
-from markpy.reporting.tables import estimates_table
+from markpy.reporting.tables import estimates_table, parameter_meanings
 
 _WHILE = {
     State.FITTED: "An estimator in closed form has no betas.",
@@ -78,31 +77,29 @@ class ModelDetails(QWidget):
             ranked = sum(row.weight is not None for row in comparison.models)
             self.name.setText(f"Average of {counted(ranked, 'model')}, by weight")
             self.warnings.say("\n".join(comparison.warnings))
-            self.averaged.show_grid(estimates_table(comparison.averaged), "Fit a model first.")
-            self.plot.show_estimates(comparison.averaged, _titles(analysis))  # for Save Plot
+            rows, meanings = comparison.averaged, parameter_meanings(analysis.data)
+            self.averaged.show_grid(estimates_table(rows, meanings), "Fit a model first.")
+            self.plot.show_estimates(rows, meanings)  # for Save Plot
 
     def _show_entry(self, analysis: Analysis, entry: Entry, state: State) -> None:
         self.name.setText(shown_name(entry.model, analysis.data))
         fit = entry.fit.widened(analysis.c_hat) if entry.fit and state is State.FITTED else None
         failure = entry.failure if state is State.FAILED else None
-        self._show(fit, failure or "", _WHILE[state], _titles(analysis))
+        self._show(fit, failure or "", _WHILE[state], parameter_meanings(analysis.data))
 
     def _show(
-        self, fit: Fit | None, failure: str, placeholder: str, titles: dict[str, str]
+        self, fit: Fit | None, failure: str, placeholder: str, meanings: dict[str, str]
     ) -> None:
         advice = "\n".join(each.message for each in fit.diagnostics) if fit else ""
         grave = failure or (fit and not fit.converged)
         self.warnings.say(failure or advice, "problem" if grave else "caution")
-        self.estimates.show_grid(estimates_table(fit.estimates if fit else ()), placeholder)
+        self.estimates.show_grid(
+            estimates_table(fit.estimates if fit else (), meanings), placeholder
+        )
         self.betas.show_grid(estimates_table(fit.betas if fit else ()), placeholder)
-        self.plot.show_estimates(fit.estimates if fit else (), titles)
+        self.plot.show_estimates(fit.estimates if fit else (), meanings)
 
     def _apply_notes(self, notes: str) -> None:
         session = self._session
         if session.analysis and session.shown_entry:
             edits.set_model_notes(session, session.analysis, session.shown_entry, notes)
-
-
-def _titles(analysis: Analysis) -> dict[str, str]:
-    parameters = family_for(analysis.data.type).parameters
-    return {"N": "Population size, N"} | {p.name: f"{p.meaning}, {p.symbol}" for p in parameters}

@@ -18,7 +18,7 @@ class QueueBar(QWidget):
         self.progress.setAccessibleName("Progress of the fits")
         self.progress.setFixedSize(150, 12)
         self.cancel_button = button("Cancel", session.cancel)
-        self.setLayout(row(self.label, self.progress, self.cancel_button))
+        self.setLayout(row(None, self.label, self.progress, self.cancel_button))
         self.setFixedHeight(self.sizeHint().height())  # or the window would jump with each fit
         session.changed.connect(self._refresh)
         session.queue.progressed.connect(self._refresh)

@@ -79,7 +79,7 @@ class _WeightBar(QStyledItemDelegate):
             return
         selected = option.state & QStyle.StateFlag.State_Selected
         colour = option.palette.highlightedText().color() if selected else QColor("#2b8cc4")
-        track = QRectF(option.rect.left() + 24, option.rect.center().y() - 3, _BAR_WIDTH, 8)
+        track = QRectF(option.rect.left() + 18, option.rect.center().y() - 3, _BAR_WIDTH, 8)
         painter.fillRect(track, QColor(128, 128, 128, 45))
         track.setWidth(weight * _BAR_WIDTH)
         painter.fillRect(track, colour)

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QDoubleSpinBox, QSplitter, QWidget
 
 from markpy.errors import counted
 from markpy.gui import edits
+from markpy.gui.names import shown_name
 from markpy.gui.panes.model_details import ModelDetails
 from markpy.gui.panes.ranking_view import RankingView
 from markpy.gui.session import Session, State
@@ -71,4 +72,6 @@ def _headline(comparison: Comparison, states: list[State]) -> str:
         return "Fitting… The model average appears when every model is in."
     if not comparison.averaged:
         return ""
-    return averaged_abundance(comparison) or "Averaged estimates are on the Model average tab."
+    best = comparison.ranked[0]
+    name = shown_name(best.fit.model, best.fit.data)
+    return averaged_abundance(comparison) or f"Best model: {name}, with weight {best.weight:.2f}"

@@ -7,7 +7,7 @@ from PySide6.QtCore import (
     QPersistentModelIndex,
     Qt,
 )
-from PySide6.QtGui import QAction, QKeyEvent, QKeySequence, QPainter, QPaintEvent
+from PySide6.QtGui import QAction, QColor, QKeyEvent, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QTableView
 
 from markpy.gui.widgets.text import plain_tip
@@ -16,7 +16,8 @@ from markpy.reporting.grid import Grid, as_html, as_tab_separated
 Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
 _ROOT = QModelIndex()
-_PADDING = 14
+_FAINT = QColor(128, 128, 128, 150)
+_PADDING = 11
 _WIDEST = 440
 _MOST_TO_MEASURE = 40
 
@@ -38,11 +39,13 @@ class GridModel(QAbstractTableModel):
     def data(self, index: Index, role: int = _Role.DisplayRole) -> object:
         if role == _Role.TextAlignmentRole:
             return self._alignment(index.column())
-        if role not in (_Role.DisplayRole, _Role.ToolTipRole, _Role.UserRole):
+        if role not in (_Role.DisplayRole, _Role.ToolTipRole, _Role.UserRole, _Role.ForegroundRole):
             return None
         cell = self.grid.rows[index.row()][index.column()]
         if role == _Role.UserRole:
             return cell.value
+        if role == _Role.ForegroundRole:
+            return _FAINT if cell.faint else None
         return cell.text if role == _Role.DisplayRole else plain_tip(cell.tip)
 
     def headerData(

@@ -25,7 +25,7 @@ class PlotView(QWidget):
         super().__init__()
         self.setAccessibleName("Plot of the estimates")
         self._rows: Sequence[Estimate] = ()
-        self._titles: Mapping[str, str] = {}
+        self._meanings: Mapping[str, str] = {}
         self._figure: Figure | None = None
         self._box = column()
         self.setLayout(self._box)
@@ -34,9 +34,9 @@ class PlotView(QWidget):
         save.triggered.connect(self.save)
         self.addAction(save)
 
-    def show_estimates(self, rows: Sequence[Estimate], titles: Mapping[str, str]) -> None:
+    def show_estimates(self, rows: Sequence[Estimate], meanings: Mapping[str, str]) -> None:
         if rows is not self._rows:
-            self._rows, self._titles = rows, titles
+            self._rows, self._meanings = rows, meanings
             self._draw()
 
     def figure(self) -> "Figure":
@@ -45,7 +45,7 @@ class PlotView(QWidget):
             from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
             from matplotlib.figure import Figure
 
-            self._figure = Figure(layout="constrained")
+            self._figure = Figure()
             canvas = FigureCanvasQTAgg(self._figure)  # type: ignore[no-untyped-call]
             canvas.setMinimumSize(480, 150)
             canvas.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -64,7 +64,7 @@ class PlotView(QWidget):
 
         try:
             write_atomically(
-                path, estimates_file(self._rows, self._titles, path.suffix[1:].lower())
+                path, estimates_file(self._rows, self._meanings, path.suffix[1:].lower())
             )
         except OSError as error:
             show_problem(self, "The plot was not saved.", f"{path}: {error.strerror}.")
@@ -85,5 +85,5 @@ class PlotView(QWidget):
         from markpy.reporting.figures import Theme, draw_estimates
 
         theme = Theme(self.palette().base().color().name(), self.palette().text().color().name())
-        draw_estimates(figure, self._rows, self._titles, theme)
+        draw_estimates(figure, self._rows, self._meanings, theme)
         figure.canvas.draw_idle()

@@ -1,8 +1,22 @@
 """The few things styled by hand. Tints are translucent, so they suit light and dark alike."""
 
 STYLE_SHEET = """
-QToolBar { border: none; spacing: 4px; padding: 2px 6px; }
-QToolBar QToolButton { padding: 3px 10px; }
+QToolBar { border: none; spacing: 6px; padding: 4px 6px; }
+QToolBar QToolButton {
+    padding: 2px 8px; border: 1px solid rgba(128, 128, 128, 90); border-radius: 4px;
+    background: palette(base);
+}
+QToolBar QToolButton:hover { border-color: #2b8cc4; }
+QToolBar QToolButton:pressed { background: rgba(43, 140, 196, 60); }
+QToolBar QToolButton:disabled { background: transparent; border-color: rgba(128, 128, 128, 45); }
+
+GridView::item { padding: 0 6px; border: none; }
+GridView::item:selected { background: palette(highlight); color: palette(highlighted-text); }
+GridView QHeaderView::section, ProjectTree QHeaderView::section {
+    padding: 3px 8px; background: palette(window);
+    border: none; border-bottom: 1px solid rgba(128, 128, 128, 110);
+}
+ProjectTree::item { padding: 2px 0; }
 
 Banner { border-radius: 4px; background: rgba(0, 114, 178, 30); }
 Banner[tone="caution"] { background: rgba(230, 159, 0, 48); }
