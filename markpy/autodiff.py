@@ -43,7 +43,7 @@ def value_and_gradient(function: Function, point: Floats) -> tuple[float, Floats
     """A scalar function's value and gradient."""
     with _ONE_AT_A_TIME:
         pull_back, value = make_vjp(function, point)
-        return float(value), pull_back(1.0)
+        return float(value), pull_back(np.ones(()))
 
 
 def rough_gradients(function: Function, points: Floats, width: int) -> tuple[Floats, Floats]:

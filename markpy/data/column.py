@@ -11,6 +11,7 @@ from markpy.arrays import Bools, Floats, Ints, frozen
 
 _MISSING = frozenset({"", ".", "na", "n/a", "#n/a", "nan", "null"})
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_LIKE_A_NUMBER = re.compile(r"[-+−]?[\d., ]*\d([eE][-+]?\d+)?")
 
 
 def parse_number(text: str) -> float:
@@ -21,7 +22,8 @@ def parse_number(text: str) -> float:
 
 def natural_key(text: str) -> tuple[list[str], str]:
     """A sort key that puts "site 2" before "site 10", and "a" before "B"."""
-    return [part.zfill(20) for part in re.split(r"(\d+)", text.casefold())], text
+    parts = re.split(r"(\d+)", text.casefold())
+    return [part.zfill(20) if part.isdigit() else part for part in parts], text
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,8 +78,8 @@ class Column:
 
     @cached_property
     def is_mostly_numeric(self) -> bool:
-        """Whether this looks like a measurement, perhaps with typing errors."""
-        numeric = np.count_nonzero(~np.isnan(self._level_numbers))
+        """Whether this looks like a measurement, perhaps with typing errors or decimal commas."""
+        numeric = sum(bool(_LIKE_A_NUMBER.fullmatch(level)) for level in self.levels)
         return bool(numeric > np.count_nonzero(~self._level_is_missing) / 2)
 
     @cached_property

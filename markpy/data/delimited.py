@@ -4,14 +4,14 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
 from markpy.data.column import Column, parse_number
-from markpy.data.table import COUNT_NAMES, HISTORY_NAMES, Table, find_role
+from markpy.data.table import COUNT_NAMES, HISTORY_NAMES, POINT_OR_THOUSANDS, Table, find_role
 from markpy.data.text import read_text
 from markpy.errors import DataError, counted, listing, quoted
 
@@ -41,6 +41,7 @@ def read_table(path: Path) -> Table:
     if header_line > 1:
         notices.append(f"{counted(header_line - 1, 'line')} above the header not read.")
 
+    named = {place for place, name in enumerate(header) if name}
     header = [name or f"column {place + 1}" for place, name in enumerate(header)]
     repeated = [name for name, times in Counter(header).items() if times > 1]
     if repeated:
@@ -52,10 +53,12 @@ def read_table(path: Path) -> Table:
     others = [
         _with_decimal_points(column) if delimiter == ";" else column
         for at, column in enumerate(columns)
-        if at not in (history_at, count_at) and column.levels != ("",)
+        if at not in (history_at, count_at) and (at in named or column.levels != ("",))
     ]
     if count_at is None:
         notices += _uncounted(others)
+    if delimiter == ";":
+        notices += _points_or_thousands(columns[at] for at in sorted(named - {history_at}))
     return Table(
         histories=columns[history_at],
         counts=None if count_at is None else columns[count_at],
@@ -119,6 +122,17 @@ def _with_decimal_points(column: Column) -> Column:
         return column
     pointed = {level: level.replace(",", ".") for level in commas}
     return Column.of(column.name, (pointed.get(cell, cell) for cell in column.cells()))
+
+
+def _points_or_thousands(columns: Iterable[Column]) -> Iterator[str]:
+    """Those spreadsheets also write 1200 as 1.200."""
+    for column in columns:
+        pointed = [level for level in column.levels if "." in level]
+        if pointed and all(map(POINT_OR_THOUSANDS.fullmatch, pointed)):
+            yield (
+                f"In {quoted(column.name)}, the point in {quoted(pointed[0])} was read as a "
+                "decimal point. If it separates thousands, save the file without separators."
+            )
 
 
 def _uncounted(columns: list[Column]) -> list[str]:

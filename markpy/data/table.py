@@ -16,7 +16,7 @@ COUNT_NAMES = ("freq", "count", "n")
 MOST_ANIMALS = 10**9
 
 _THOUSANDS = re.compile(r"-?[1-9]\d{0,2}([, '’\u00a0\u202f]\d{3})+")
-_POINT_OR_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
+POINT_OR_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +88,7 @@ class Table:
 def parse_count(text: str) -> float:
     """The whole number that `text` spells, else NaN. "5.000" could be 5 or 5000, so is NaN."""
     text = text.replace("−", "-")
-    if _POINT_OR_THOUSANDS.fullmatch(text):
+    if POINT_OR_THOUSANDS.fullmatch(text):
         return np.nan
     number = parse_number(re.sub(r"[^-\d]", "", text) if _THOUSANDS.fullmatch(text) else text)
     return number if number.is_integer() else np.nan

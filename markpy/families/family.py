@@ -122,5 +122,8 @@ class Family:
                 f"between them, not {len(data.intervals)}."
             )
         for number, length in enumerate(data.intervals, start=1):
-            if not 0 < length < np.inf:
-                raise DataError(f"Interval {number} is {length:g}. It must be more than 0.")
+            if not 1e-6 <= length <= 1e6:
+                raise DataError(
+                    f"Interval {number} is {length:g}. It must be more than 0, and in a unit "
+                    "that puts it between 0.000001 and 1,000,000."
+                )

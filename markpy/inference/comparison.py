@@ -13,6 +13,8 @@ from markpy.inference.averaging import NEGLIGIBLE_WEIGHT, average
 from markpy.inference.estimate import Estimate
 from markpy.inference.result import Fit, find_estimate
 
+MOST_C_HAT = 1000
+
 
 @dataclass(frozen=True)
 class RankedFit:
@@ -65,8 +67,10 @@ def compare(fits: Iterable[Fit], *, c_hat: float = 1.0) -> Comparison:
 
 
 def check_c_hat(c_hat: float) -> None:
-    if not 1 <= c_hat < math.inf:
-        raise ModelError(f"c-hat is {c_hat:g}, and must be 1 or more. If yours is below 1, use 1.")
+    if not 1 <= c_hat <= MOST_C_HAT:
+        raise ModelError(
+            f"c-hat is {c_hat:g}, and must be from 1 to {MOST_C_HAT}. If yours is below 1, use 1."
+        )
 
 
 def _refuse_unlike(fits: list[Fit]) -> None:

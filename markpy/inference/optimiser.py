@@ -89,8 +89,8 @@ def _search(problem: Problem) -> Floats:
     count = min(_RESTARTS, affordable) if problem.may_have_local_optima else 0
     random = np.random.default_rng(_SEED)
     best, ends = _descend(problem, np.vstack([problem.start, problem.scatter(random, 2.0, count)]))
-    agreeing = np.count_nonzero(ends < ends.min() + _ANOTHER_OPTIMUM)
-    if agreeing < min(len(ends), 3):
+    at_best = ends < ends.min() + _ANOTHER_OPTIMUM
+    if at_best.sum() < min(len(ends), 2 if at_best[0] else 3):
         more = [problem.scatter(random, spread, count) for spread in (2.0, 3.0, 5.0)]
         best, _ = _descend(problem, np.vstack([best, *more]))
     return best

@@ -1,6 +1,5 @@
 """Checked access to JSON that came from a file."""
 
-import math
 from typing import TypeVar
 
 _Kind = TypeVar("_Kind")
@@ -69,6 +68,6 @@ def _checked(value: object, kind: type[_Kind], key: str) -> _Kind:
 
 def _number(value: object, key: str) -> float:
     number = float(value) if type(value) is int and abs(value) < 2**53 else value
-    if not math.isfinite(checked := _checked(number, float, key)):
-        raise DamageError(f"'{key}' is not a finite number")
+    if not abs(checked := _checked(number, float, key)) < 1e150:  # its square must be finite too
+        raise DamageError(f"'{key}' is out of range")
     return checked

@@ -5,6 +5,7 @@ to the interval's length, and is caught (p) or missed (1 - p) at its end. After 
 it is never seen again: it stays alive and unseen until it dies in some interval, or to the end.
 """
 
+import re
 from functools import partial
 
 import numpy as np
@@ -167,7 +168,7 @@ def _review(data: Dataset) -> list[str]:
         raise DataError(
             "There are no recaptures, so survival cannot be told apart from capture probability."
         )
-    cautions = []
+    cautions = _dots_from_a_spreadsheet(data)
     started = np.arange(data.occasions) > _first_and_last(data)[0][:, None]
     sampled = (started & (data.symbols != ".")).any(axis=0)
     empty = np.flatnonzero(sampled & ~(data.symbols == "1").any(axis=0)) + 1
@@ -182,6 +183,20 @@ def _review(data: Dataset) -> list[str]:
             "animal could not have been caught; one that was merely not found takes a 0."
         )
     return cautions
+
+
+def _dots_from_a_spreadsheet(data: Dataset) -> list[str]:
+    """The history 101000, taken for a number, can come back as 101000.0 or as 101.000."""
+    histories = data.histories.levels
+    advice = "Format the column as text in the spreadsheet, and save it again."
+    if all(history.endswith(".0") for history in histories):
+        raise DataError(f"Every history ends in '.0', as if it had been made a number. {advice}")
+    if all(re.fullmatch(r"1[01]{0,2}(\.[01]{3})+", history) for history in histories):
+        return [
+            f"The dot in histories such as '{histories[0]}' was read as an occasion with no "
+            f"sampling. It may be a thousands separator instead. If so: {advice}"
+        ]
+    return []
 
 
 _PRESETS = {

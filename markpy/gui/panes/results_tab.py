@@ -13,7 +13,7 @@ from markpy.gui.widgets.banner import Banner
 from markpy.gui.widgets.buttons import button
 from markpy.gui.widgets.layout import column, holding, row
 from markpy.gui.widgets.text import Label, caption, plain_tip
-from markpy.inference.comparison import Comparison
+from markpy.inference.comparison import MOST_C_HAT, Comparison
 from markpy.reporting.tables import averaged_abundance
 
 
@@ -25,7 +25,7 @@ class ResultsTab(QWidget):
         self.unfitted = Banner(self.refit_button)
         self.table = RankingView(session)
         self.headline = Label(bold=True, short=True, scale=1.1)
-        self.c_hat = QDoubleSpinBox(minimum=1.0, maximum=1000.0, decimals=3, singleStep=0.1)
+        self.c_hat = QDoubleSpinBox(minimum=1.0, maximum=MOST_C_HAT, decimals=3, singleStep=0.1)
         self.c_hat.setKeyboardTracking(False)
         self.c_hat.setToolTip(
             plain_tip("Overdispersion. Above 1, it widens the intervals and ranks by QAICc.")

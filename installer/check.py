@@ -1,0 +1,30 @@
+"""Set markpy up if need be, and run every check and test. Any arguments go to pytest."""
+
+import subprocess
+import sys
+
+from environment import ROOT, prepare, program
+
+
+def main() -> int:
+    prepare(with_checkers=True)
+    python = [program("python"), "-m"]
+    steps = {
+        "ruff": [*python, "ruff", "check", "."],
+        "ruff format": [*python, "ruff", "format", "--check", "."],
+        "mypy": [*python, "mypy"],
+        "import-linter": [program("lint-imports")],
+        "pytest": [*python, "pytest", "--numprocesses=auto", "--maxprocesses=4", *sys.argv[1:]],
+    }
+    failed = []
+    for name, command in steps.items():
+        print(f"\n== {name}", flush=True)
+        if subprocess.call(command, cwd=ROOT):
+            failed.append(name)
+    if failed:
+        print(f"\nFailed: {', '.join(failed)}")
+    return 1 if failed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

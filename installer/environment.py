@@ -1,0 +1,50 @@
+"""Set up `.venv` in the checkout. This needs nothing but Python, on any system."""
+
+from __future__ import annotations  # so that an old Python gets as far as saying that it is old
+
+import hashlib
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+VENV = ROOT / ".venv"
+OLDEST_PYTHON = (3, 11)
+
+
+def program(name: str) -> str:
+    """The path of a program in the environment."""
+    return str(VENV / "Scripts" / f"{name}.exe" if os.name == "nt" else VENV / "bin" / name)
+
+
+def prepare(*, with_checkers: bool) -> None:
+    """Create or update the environment. It needs a network only when something has changed."""
+    if sys.version_info[:2] < OLDEST_PYTHON:
+        needed = ".".join(map(str, OLDEST_PYTHON))
+        sys.exit(f"markpy needs Python {needed} or later, and this is {sys.version.split()[0]}.")
+    # The folder's path is in the stamp because an environment stops working when it is moved.
+    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()
+    stamps = [VENV / "markpy.stamp", *([VENV / "markpy-dev.stamp"] if with_checkers else [])]
+    works = _succeeds([program("python"), "-c", "import pip"])
+    if works and all(s.is_file() and s.read_text(encoding="ascii") == wanted for s in stamps):
+        return
+
+    print(f"Setting up {VENV}. The first time, this downloads about 200 MB.", flush=True)
+    if not works and subprocess.call([sys.executable, "-m", "venv", "--clear", str(VENV)]):
+        sys.exit(
+            "Python could not create the environment. "
+            "On Debian or Ubuntu, first run:  sudo apt-get install python3-venv"
+        )
+    install = [program("python"), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    if subprocess.call([*install, "--editable", ".[dev]" if with_checkers else "."], cwd=ROOT):
+        sys.exit("The libraries could not be installed. Check the network, and try again.")
+    for stamp in stamps:
+        stamp.write_text(wanted, encoding="ascii")
+
+
+def _succeeds(command: list[str]) -> bool:
+    try:
+        return subprocess.run(command, capture_output=True, check=False).returncode == 0
+    except OSError:
+        return False

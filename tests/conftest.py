@@ -1,0 +1,42 @@
+import os
+
+# Before Qt loads. Tests must not open windows on a developer's desktop.
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+import pytest
+from hypothesis import settings
+
+import markpy
+from tests.support import WALLEYE_MODELS
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=100, database=None
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def walleye():
+    return markpy.example("walleye")
+
+
+@pytest.fixture(scope="session")
+def walleye_fits(walleye):
+    return [markpy.fit(walleye, model) for model in WALLEYE_MODELS]
+
+
+@pytest.fixture(scope="session")
+def songbirds():
+    return markpy.example("simulated-songbirds")
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Makes a data file."""
+
+    def write(content, name="field.csv"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode("utf-8"))
+        return path
+
+    return write

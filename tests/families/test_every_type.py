@@ -1,0 +1,178 @@
+"""What must hold for every data type. A new type needs only an entry in STUDIES."""
+
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import markpy
+from markpy import autodiff
+from markpy.data.column import Column
+from markpy.design.notation import Model
+from markpy.families.registry import FAMILIES
+from markpy.families.suggestions import presets, usual_models
+from markpy.inference.problem import Problem
+
+
+@dataclass
+class Study:
+    histories: list[str]
+    """Every history that one animal could have."""
+    model: str
+    truth: list[float]
+    """The betas."""
+    intervals: tuple[float, ...] = ()
+
+
+STUDIES = {
+    "two-sample": Study(["10", "01", "11"], "p(t+g+x)", [-0.8, 0.5, 0.4, 0.3]),
+    "partial": Study(
+        [form.format(code) for form in ("{}0", "{0}{0}", "0{}") for code in "ABCU"],
+        "p(c+t) theta(t) lambda(g*c)",
+        [-1, 0.5, -0.4, 0.3, 1, -1.5, 0.3, -0.2, 0.2, 0.4, 9.5, 0.3],
+    ),
+    "cjs": Study(
+        ["1" + "".join(rest) for rest in product("01", repeat=3)],
+        "phi(g+x) p(t)",
+        [0.5, 0.4, 0.3, 0, 0.5, -0.3],
+        intervals=(1, 0.5, 2),
+    ),
+}
+
+
+@pytest.fixture(params=FAMILIES)
+def kind(request):
+    return request.param
+
+
+def design_data(kind, each=1):
+    study = STUDIES[kind]
+    rows = list(product(study.histories, "ab", (-1, 0.5, 2) if "x" in study.model else (0,)))
+    histories, site, x = zip(*rows, strict=True)
+    return markpy.make_data(
+        histories,
+        kind,
+        counts=[each] * len(rows),
+        columns={"site": site, "x": x},
+        groups="site",
+        intervals=study.intervals,
+    )
+
+
+def true_reals(kind, data):
+    problem = Problem(data, Model(STUDIES[kind].model))
+    return problem, problem.reals(np.array(STUDIES[kind].truth))
+
+
+def simulated(kind, seed=1):
+    problem, reals = true_reals(kind, design_data(kind, each=300))
+    return problem.likelihood.simulate(reals, np.random.default_rng(seed))
+
+
+def by_label(fit):
+    return {row.label: (row.estimate, row.se) for row in fit.estimates}
+
+
+def assert_same_estimates(found, expected):
+    assert found.keys() == expected.keys()
+    for label, pair in expected.items():
+        assert found[label] == approx(pair, rel=1e-4), label
+
+
+def test_history_probabilities_sum_to_one(kind):
+    problem, reals = true_reals(kind, design_data(kind))
+    data = problem.design.data
+    chances = np.exp(problem.likelihood.log_probabilities(reals))
+    animal = list(zip(*(column.cells() for column in data.columns), strict=True))
+    sums = [chances[[each == one for each in animal]].sum() for one in sorted(set(animal))]
+    if "N" in reals:  # a full likelihood has the history of never being caught, too
+        missed = np.exp(reals["p"].log_complement).prod(axis=1)
+        sums += (reals["lambda"].value * missed).sum(axis=1)
+    assert sums == approx(np.ones(len(sums)))
+
+
+def test_derivatives_match_differences(kind):
+    problem = Problem(simulated(kind), Model(STUDIES[kind].model))
+    (point,) = problem.scatter(np.random.default_rng(0), 0.5, 1)
+    steps = 1e-5 * np.eye(len(point))
+
+    def gradient(at):
+        return autodiff.value_and_gradient(problem.objective, at)[1]
+
+    def structure(betas):
+        return problem.likelihood.structure(problem.reals(betas))
+
+    def differences(function):
+        return np.array([function(point + step) - function(point - step) for step in steps]) / 2e-5
+
+    hessian = autodiff.hessian(problem.objective, point, problem.width, lambda: None)
+    assert gradient(point) == approx(differences(problem.objective), rel=1e-5, abs=1e-4)
+    assert hessian == approx(differences(gradient), rel=1e-5, abs=1e-4)
+    expected = differences(lambda at: structure(problem.betas(at))).T
+    assert problem.slopes(structure, point) == approx(expected, abs=1e-6)
+
+
+def test_a_batch_gives_what_its_members_give_alone(kind):
+    problem = Problem(simulated(kind), Model(STUDIES[kind].model))
+    points = problem.scatter(np.random.default_rng(0), 1.0, 6)
+    alone = [problem.objective(point) for point in points]
+    assert problem.objective(points.reshape(2, 3, -1)).ravel() == approx(alone)
+
+
+def test_simulated_data_give_back_the_truth_with_honest_errors(kind):
+    study = STUDIES[kind]
+    # N's beta is the number missed, which is not the same from one simulation to the next.
+    checked = slice(None, -2 if kind == "partial" else None)
+    scores = []
+    for seed in range(20):
+        betas = markpy.fit(simulated(kind, seed), study.model).betas
+        pairs = list(zip(betas, study.truth, strict=True))[checked]
+        scores.append([(beta.estimate - truth) / beta.se for beta, truth in pairs])
+    assert np.abs(np.mean(scores, axis=0)).max() < 3.3 / np.sqrt(20)
+    assert np.std(scores) == approx(1, abs=0.25)
+
+
+def test_row_order_and_splitting_rows_change_nothing(kind):
+    data, model = simulated(kind).merged(["x"]), STUDIES[kind].model
+    order = np.random.default_rng(0).permutation(2 * len(data))
+    halves = np.concatenate([data.counts // 2, data.counts - data.counts // 2])
+    rows = order % len(data)
+    shuffled = data.with_histories(rows, data.histories.take(rows).cells(), halves[order])
+    assert by_label(markpy.fit(shuffled, model)) == by_label(markpy.fit(data, model))
+
+
+def with_column(data, name, change):
+    def changed(column):
+        return Column.of(name, map(change, column.cells())) if column.name == name else column
+
+    return replace(data, columns=tuple(map(changed, data.columns)))
+
+
+def test_the_reference_level_changes_no_estimate(kind):
+    data, model = simulated(kind), STUDIES[kind].model
+    renamed = with_column(data, "site", {"a": "z", "b": "b"}.get)
+    found = {
+        k.replace("site z", "site a"): v for k, v in by_label(markpy.fit(renamed, model)).items()
+    }
+    assert_same_estimates(found, by_label(markpy.fit(data, model)))
+
+
+@pytest.mark.parametrize("kind", [key for key, each in FAMILIES.items() if each.takes_covariates])
+@pytest.mark.parametrize(("scale", "shift"), [(25.4, 600), (1e-6, 0), (1, 2000)])
+def test_a_covariates_units_change_no_estimate(kind, scale, shift):
+    data, model = simulated(kind), STUDIES[kind].model.replace("+x", "+x+x^2")
+    rescaled = with_column(data, "x", lambda x: repr(float(x) * scale + shift))
+    assert_same_estimates(by_label(markpy.fit(rescaled, model)), by_label(markpy.fit(data, model)))
+
+
+def test_all_that_the_type_offers_works(kind):
+    family, data = FAMILIES[kind], simulated(kind).merged(["x"])
+    models = usual_models(data)
+    assert len(models) >= 4
+    for parameter in family.parameters:
+        offered = (f for f in presets(parameter, data) if "bs(" not in f and f != "0.5")
+        models += [f"{parameter.name}({formula})" for formula in offered]
+    assert all(markpy.fit(data, model).converged for model in models)
+    assert not any(family.explain(h).startswith("impossible") for h in family.usual_histories)

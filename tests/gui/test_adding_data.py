@@ -1,0 +1,121 @@
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QDropEvent
+from PySide6.QtWidgets import QApplication, QLabel
+
+from tests.gui.user import CONTROL, texts
+from tests.support import AWKWARD_LABELS, THREE_OCCASIONS
+
+BIRDS = "ch,freq,sex\n" + "".join(
+    f"{h},{n},{s}\n" for h, n in THREE_OCCASIONS.items() for s in "FM"
+)
+
+
+def test_importing_asks_for_type_groups_and_intervals(user, write):
+    user.will_choose(write(BIRDS, "birds.csv"))
+    user.click("Import data")
+    dialog = user.dialog()
+    assert [key for key, choice in dialog.types.buttons.items() if choice.isEnabled()] == ["cjs"]
+    user.click("sex", dialog)
+    user.type(dialog.options.intervals, "1, 2, 3")
+    user.click("Add to Project", dialog)
+    assert dialog.problem.text() == "3 occasions have 2 intervals between them, not 3."
+    user.type(dialog.options.intervals, "1, 2")
+    user.click("Add to Project", dialog)
+
+    data = user.session.analysis.data
+    assert (data.name, data.type, data.groups, data.intervals) == ("birds", "cjs", ("sex",), (1, 2))
+    assert texts(user.workspace.data.summary)[0] == ["F", "80", "100", "42"]
+
+
+def test_an_impossible_history_is_named_with_its_line_and_cannot_be_added(user, write):
+    user.will_choose(write("ch,freq\nM0,10\nMF,3\n"))
+    user.click("Import")
+    dialog = user.dialog()
+    assert not dialog.add_button.isEnabled()
+    assert any("'MF' on line 3" in label.text() for label in dialog.findChildren(QLabel))
+
+
+def test_an_unreadable_file_gets_a_message(user, write):
+    user.will_choose(write("tag,year\nA,2020\n"))
+    said = user.will_answer("Ok")
+    user.click("Import data")
+    assert "has no history column" in said[0]
+    assert user.window.start_page.isVisible()
+
+
+def test_a_file_can_be_dropped_on_the_window(user, write):
+    content = QMimeData()
+    content.setUrls([QUrl.fromLocalFile(write(BIRDS))])
+    no_keys, no_button = Qt.KeyboardModifier.NoModifier, Qt.MouseButton.NoButton
+    user.window.dropEvent(
+        QDropEvent(QPointF(), Qt.DropAction.CopyAction, content, no_button, no_keys)
+    )
+    user.qtbot.waitUntil(lambda: QApplication.activeModalWidget() is not None)
+    user.click("Add to Project", user.dialog())
+    assert user.session.analysis.data.animals == 160
+
+
+def test_impossible_totals_are_explained_and_what_was_typed_stays(user):
+    user.click("Type counts", user.window.start_page)
+    dialog = user.dialog()
+    user.keys("4,045\t613\t89\tF\t2777\t527\t680\tM\n")
+    user.click("Add to Project", dialog)
+    assert dialog.problem.text() == "In row 2, m2 (680) is more than the 527 caught (n2)."
+    dialog.totals.setFocus()
+    dialog.totals.setCurrentCell(1, 2)
+    user.keys("68\n")
+    user.click("Add to Project", dialog)
+    user.activate()
+    user.run_model(p="g*t")
+    user.wait_for_fits()
+    assert user.table()[0][6:8] == ["49,382", "3,616"]
+
+
+def test_the_walleye_counts_can_be_typed_by_history(user):
+    user.click("Type counts", user.window.start_page)
+    dialog = user.dialog()
+    user.click("Partial stratification", dialog)
+    assert texts(dialog.histories)[1][::3] == ["MM", "category M, recaptured"]
+    dialog.histories.setFocus()
+    user.keys("5071\n40\n41\n1555\n32\n237\n42\n1\n3058\n")
+    user.click("Add to Project", dialog)
+    user.click("Run Model")
+    user.wait_for_fits()
+    assert user.table()[0][6] == "209,069"
+
+
+def test_histories_can_be_pasted_and_a_bad_one_is_found_by_its_row(user):
+    user.click("Type counts", user.window.start_page)
+    dialog = user.dialog()
+    user.click("Live recaptures (CJS)", dialog)
+    dialog.histories.setFocus()
+    dialog.histories.setCurrentCell(2, 0)
+    QApplication.clipboard().setText("101\t6\r\n1x0\t24\r\n")
+    user.press(Qt.Key.Key_V, CONTROL)
+    assert texts(dialog.histories)[3][3].startswith("impossible")
+    user.click("Add to Project", dialog)
+    assert "'1X0' on row 4" in dialog.problem.text()
+
+
+def test_users_text_is_never_read_as_markup(user, write):
+    rows = (
+        f'{h},{n},"{s.replace(chr(34), 2 * chr(34))}"\n'
+        for h, n in THREE_OCCASIONS.items()
+        for s in AWKWARD_LABELS
+    )
+    user.will_choose(write("ch,freq,<i>R&D</i>\n" + "".join(rows)))
+    user.click("Import data")
+    dialog = user.dialog()
+    user.click("<i>R&&D</i>", dialog)
+    user.type(dialog.name, "<h1>Birds")
+    user.click("Add to Project", dialog)
+    user.activate()
+    user.run_model(phi="g+t")
+    user.wait_for_fits()
+    user.tab("Plot", user.details.tabs)
+    user.details.plot.figure().canvas.draw()
+
+    assert {row[3] for row in texts(user.details.estimates)} >= set(AWKWARD_LABELS)
+    assert "&lt;h1&gt;Birds" in user.window.tree.topLevelItem(0).toolTip(0)
+    marked_up = [label for label in user.window.findChildren(QLabel) if "<" in label.text()]
+    assert {label.textFormat() for label in marked_up} == {Qt.TextFormat.PlainText}

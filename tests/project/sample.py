@@ -1,0 +1,48 @@
+"""A project with one of everything that a file can hold."""
+
+from dataclasses import replace
+
+import markpy
+from markpy.design.notation import Model
+from markpy.project.document import Entry
+from markpy.reporting.json_report import json_report
+from tests.support import AWKWARD_LABELS, THREE_OCCASIONS, WALLEYE_MODELS, grouped
+
+
+def sample_project():
+    walleye = markpy.example("walleye")
+    fits = [markpy.fit(walleye, model) for model in (*WALLEYE_MODELS[:2], "chapman")]
+    (first,) = markpy.Project.from_fits(fits).analyses
+    first = replace(first, notes="Spring 2013.\nGill nets: λ ≈ 0.32")
+    first = first.with_entry(replace(first.entries[0], notes="For the report"))
+
+    table = {**THREE_OCCASIONS, "110": -3, "1.1": 0}
+    labelled = grouped("cjs", dict.fromkeys(AWKWARD_LABELS, table), name="Labels")
+    spaced = markpy.configure(labelled, intervals=[0.1, 2])
+    entries = (
+        Entry(Model("phi(g*t) p(t)"), markpy.fit(spaced, "phi(g*t) p(t)")),
+        Entry(Model("phi(.)"), markpy.fit(labelled, "phi(.)"), notes="out of date"),
+        Entry(Model("phi(0)"), failure="It cannot happen."),
+        Entry(Model("phi(t)")),
+    )
+    second = markpy.Analysis(spaced, entries, c_hat=1.25)
+    songbirds = markpy.fit(markpy.example("simulated-songbirds"), "phi(g+mass) p(0.6)")
+    return markpy.Project((first, second, *markpy.Project.from_fits([songbirds]).analyses))
+
+
+def contents(project):
+    """All that a user could see of a project, in a form that can be compared."""
+
+    def of_data(data):
+        described = data.name, data.about, data.source, data.notices
+        return data.fingerprint, data.lines.tolist(), described
+
+    def of_entry(entry):
+        fit = entry.fit
+        stored = fit and (of_data(fit.data), fit.estimates, fit.betas, fit.loadings.tolist())
+        return entry.model, entry.notes, entry.failure, stored
+
+    return [
+        (of_data(a.data), a.notes, json_report(a.data, a.compare()), [*map(of_entry, a.entries)])
+        for a in project.analyses
+    ]

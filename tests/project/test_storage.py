@@ -1,0 +1,231 @@
+import errno
+import io
+import json
+import os
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import markpy
+from markpy import ProjectError, open_project, save_project
+from markpy.inference import fitting
+from markpy.project import archive, atomic
+from tests.project.sample import contents, sample_project
+from tests.support import AWKWARD_LABELS
+
+SAVED = Path(__file__).with_name("saved")
+
+
+@pytest.fixture(scope="module")
+def project():
+    return sample_project()
+
+
+@pytest.fixture
+def saved(project, tmp_path):
+    path = tmp_path / "Rödli tarn.markpy"
+    save_project(project, path)
+    return path
+
+
+def members(path):
+    with zipfile.ZipFile(path) as file:
+        return {name: file.read(name) for name in file.namelist()}
+
+
+def zipped(parts):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as file:
+        for name, part in parts.items():
+            file.writestr(name, part)
+    return content.getvalue()
+
+
+def with_index(path, **changes):
+    parts = members(path)
+    index = {**json.loads(parts["project.json"]), **changes}
+    return zipped({**parts, "project.json": json.dumps(index)})
+
+
+def test_everything_comes_back_exactly_and_nothing_is_refitted(project, saved, monkeypatch):
+    monkeypatch.delattr(fitting, "Problem")
+    assert contents(open_project(saved)) == contents(project)
+    assert list(saved.parent.iterdir()) == [saved]
+
+
+def test_there_is_a_saved_project_of_every_format():
+    expected = [f"format-{n}.markpy" for n in range(1, archive.FORMAT_VERSION + 1)]
+    assert sorted(path.name for path in SAVED.iterdir()) == expected
+
+
+@pytest.mark.parametrize("path", sorted(SAVED.iterdir()), ids=lambda path: path.stem)
+def test_a_project_of_each_format_opens_whole(path):
+    walleye, labels, songbirds = open_project(path).analyses
+    assert walleye.notes == "Spring 2013.\nGill nets: λ ≈ 0.32"
+    assert [entry.notes for entry in walleye.entries] == ["For the report", "", ""]
+    assert [row.aicc for row in walleye.compare().models] == approx(
+        [77.137, 82.435, None], abs=1e-3
+    )
+    size = walleye.compare().estimate("N")
+    assert (size.estimate, size.se, size.lower) == approx((209_168, 26_896, 163_036), abs=1)
+    assert np.sqrt(walleye.fits[0].covariance()[0, 0]) == approx(27_033, abs=1)
+
+    assert set(labels.data.column("site").levels) == set(AWKWARD_LABELS)
+    assert (labels.c_hat, labels.data.intervals, labels.data.lost.sum()) == (1.25, (0.1, 2), 5)
+    assert [labels.is_current(entry) for entry in labels.entries] == [True, False, False, False]
+    assert [entry.fit is None for entry in labels.entries] == [False, False, True, True]
+    assert labels.entries[2].failure == "It cannot happen."
+    assert labels.fits[0].diagnostics[0].name == "confounded"
+
+    (stored,) = songbirds.fits
+    assert stored.estimate("phi", {"sex": "F"}).at == {"mass": approx(20, abs=0.2)}
+    assert markpy.fit(songbirds.data, stored.name).neg2_log_lik == approx(stored.neg2_log_lik)
+
+
+@pytest.mark.parametrize(
+    ("step", "code", "cause"),
+    [
+        ("os.fsync", errno.ENOSPC, "the disk is full"),
+        ("os.fsync", errno.EIO, "stopped responding"),
+        ("pathlib.Path.replace", errno.ENOENT, "drive is not there"),
+        ("pathlib.Path.replace", errno.EACCES, "open in another program"),
+    ],
+)
+def test_a_failed_save_leaves_the_previous_file_whole(saved, monkeypatch, step, code, cause):
+    def fail(*_):
+        raise OSError(code, os.strerror(code))
+
+    before = saved.read_bytes()
+    monkeypatch.setattr(step, fail)
+    monkeypatch.setattr(atomic, "_RETRY_SECONDS", (0,))
+    with pytest.raises(ProjectError, match=cause):
+        save_project(markpy.Project(), saved)
+    assert saved.read_bytes() == before
+    assert list(saved.parent.iterdir()) == [saved]
+
+
+def test_a_save_that_is_killed_leaves_the_previous_file_whole(saved):
+    before = saved.read_bytes()
+    script = (
+        "import os, sys, markpy; os.fsync = lambda _: os._exit(9);"
+        "markpy.save_project(markpy.Project(), sys.argv[1])"
+    )
+    assert subprocess.run([sys.executable, "-c", script, saved], check=False).returncode == 9
+    assert saved.read_bytes() == before
+
+
+def test_a_file_held_for_a_moment_is_replaced_once_it_is_free(saved, monkeypatch):
+    refusals, replace = [PermissionError()] * 2, Path.replace
+
+    def reluctant(self, target):
+        if refusals:
+            raise refusals.pop()
+        return replace(self, target)
+
+    monkeypatch.setattr(Path, "replace", reluctant)
+    save_project(markpy.Project(), saved)
+    assert open_project(saved).analyses == ()
+
+
+def test_saving_into_a_missing_folder_says_so(project, tmp_path):
+    with pytest.raises(ProjectError, match="folder or drive is not there"):
+        save_project(project, tmp_path / "unplugged" / "a.markpy")
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda path: path.read_bytes()[:2000], "is damaged"),
+        (lambda _: b"ch,freq\n10,4\n", "not a markpy project"),
+        (lambda _: zipped({"word/document.xml": "x"}), "not a markpy project"),
+        (lambda path: with_index(path, version=2), "newer markpy, in format 2"),
+        (lambda path: with_index(path, analyses=None), "damaged.*'analyses'"),
+        (lambda path: with_index(path, data_sets=[]), "damaged.*data set is missing"),
+        (lambda path: zipped({**members(path), "project.json": "[" * 10**5}), "is damaged"),
+        (lambda path: zipped({**members(path), "data/0.csv": ""}), "is damaged"),
+    ],
+)
+def test_an_unreadable_file_is_explained_and_never_overwritten(project, saved, spoil, message):
+    spoilt = spoil(saved)
+    saved.write_bytes(spoilt)
+    with pytest.raises(ProjectError, match=message):
+        open_project(saved)
+    with pytest.raises(ProjectError, match="was not overwritten"):
+        save_project(project, saved)
+    assert saved.read_bytes() == spoilt
+
+
+def test_the_size_limit_holds_for_the_file_its_contents_and_saving(project, saved, monkeypatch):
+    size = saved.stat().st_size
+    for limit, message in [(size - 1, "^Rödli.* over the limit"), (size + 1, "^Unpacked")]:
+        monkeypatch.setattr(archive, "MOST_BYTES", limit)
+        with pytest.raises(ProjectError, match=message):
+            open_project(saved)
+        with pytest.raises(ProjectError, match="was not overwritten"):
+            save_project(markpy.Project(), saved)
+    with pytest.raises(ProjectError, match="Split it"):
+        save_project(project, saved.with_name("new.markpy"))
+
+
+def test_a_pickle_in_a_project_is_never_loaded(saved, tmp_path):
+    class Trap:
+        def __reduce__(self):
+            return os.mkdir, (str(tmp_path / "sprung"),)
+
+    array = io.BytesIO()
+    np.save(array, np.array([[Trap()]] * 19), allow_pickle=True)
+    parts = {n: array.getvalue() if n.endswith(".npy") else p for n, p in members(saved).items()}
+    saved.write_bytes(zipped(parts))
+    with pytest.raises(ProjectError, match="is damaged"):
+        open_project(saved)
+    assert not (tmp_path / "sprung").exists()
+
+
+def test_any_changed_byte_is_either_noticed_or_harmless(project, saved):
+    whole, expected = saved.read_bytes(), contents(project)
+    random = np.random.default_rng(4)
+    # The zip's directory, at the end, is where no checksum helps.
+    places = [*random.integers(len(whole), size=150), *(len(whole) - random.integers(1, 800, 350))]
+    noticed = 0
+    for place in places:
+        content = bytearray(whole)
+        content[place] ^= 1 << random.integers(8)
+        try:
+            found = archive.unpack(io.BytesIO(content), "x")
+        except ProjectError:
+            noticed += 1
+        else:
+            assert contents(found) == expected
+    assert noticed > 200
+
+
+def test_any_value_of_the_wrong_kind_gives_a_message_and_never_a_traceback(saved):
+    parts = members(saved)
+    index, seen = json.loads(parts["project.json"]), set()
+
+    def places(node, path=()):
+        for key, value in node.items() if isinstance(node, dict) else enumerate(node):
+            here = (*path, key if isinstance(key, str) else 0)
+            if here not in seen:
+                seen.add(here)
+                yield node, key
+            if isinstance(value, dict | list):
+                yield from places(value, here)
+
+    refused = 0
+    for node, key in list(places(index)):
+        right = node[key]
+        for wrong in (None, -1, 0, 1e308, "?", [[]], {"?": 1}):
+            node[key] = wrong
+            content = zipped({**parts, "project.json": json.dumps(index)})
+            try:
+                contents(archive.unpack(io.BytesIO(content), "x"))
+            except ProjectError:
+                refused += 1
+        node[key] = right
+    assert refused > 250
