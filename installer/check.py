@@ -5,9 +5,17 @@ import sys
 
 from environment import ROOT, prepare, program
 
+# Without this, a missing library would show only as an import error deep inside pytest.
+_NAME_MISSING_LIBRARIES = (
+    "import os, sys; from markpy.cli.display import missing_libraries;"
+    "os.environ.setdefault('QT_QPA_PLATFORM', 'offscreen'); sys.exit(missing_libraries())"
+)
+
 
 def main() -> int:
     prepare(with_checkers=True)
+    if subprocess.call([program("python"), "-c", _NAME_MISSING_LIBRARIES], cwd=ROOT):
+        return 1
     python = [program("python"), "-m"]
     steps = {
         "ruff": [*python, "ruff", "check", "."],

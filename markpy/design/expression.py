@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 
 import numpy as np
+import scipy
 
 from markpy.arrays import Array, Floats
 from markpy.design.syntax import Call, Node, Number, Operation, Spline, Text, Variable, spelled
@@ -85,7 +86,5 @@ def _is_modest(power: Node) -> bool:
 
 
 def _spline(node: Spline, x: Floats) -> Floats:
-    from scipy.interpolate import BSpline  # slow to import, and seldom needed
-
     picked = np.eye(len(node.knots) - node.degree - 1)[node.index]
-    return np.asarray(BSpline(np.array(node.knots), picked, node.degree)(x))
+    return np.asarray(scipy.interpolate.BSpline(np.array(node.knots), picked, node.degree)(x))

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import sparse
+import scipy  # its submodules load when first used, which keeps the start page quick
 
 from markpy.arrays import Bools, Floats, Ints, total_by
 from markpy.autodiff import LinearMap, Traced, anp, safe_log, untraced
@@ -61,7 +61,7 @@ class Predictor:
             key = profile * has_feature[rows] * len(has_feature) + rows
         _, first, self._unit_of = np.unique(key, return_index=True, return_inverse=True)
         places = (np.flatnonzero(self._used), self._unit_of)
-        spread = sparse.csr_array((np.ones(len(rows)), places), (indices.size, len(first)))
+        spread = scipy.sparse.csr_array((np.ones(len(rows)), places), (indices.size, len(first)))
         self._spread = LinearMap(spread, self.shape)
 
         fixed = matrix.fixed[rows[first]]
@@ -137,7 +137,7 @@ class Predictor:
         mean = sets.sum(axis=1, keepdims=True) / np.maximum(free.sum(axis=1, keepdims=True), 1)
         centred = (sets - mean) * free
         centred[np.abs(centred) < 1e-13 * np.abs(sets)] = 0.0
-        return sparse.csr_array(centred.reshape(design.shape))
+        return scipy.sparse.csr_array(centred.reshape(design.shape))
 
     def _missed(self, fixed: Floats, caught: Floats) -> Floats:
         too_few = fixed < caught
@@ -179,7 +179,7 @@ def _profiles(feature_values: Floats) -> Ints:
 
 
 def _sparse_design(matrix: DesignMatrix, rows: Ints, feature_values: Floats, owners: Ints) -> Any:
-    design = sparse.csr_array(matrix.multipliers)[rows]
+    design = scipy.sparse.csr_array(matrix.multipliers)[rows]
     unit = np.repeat(np.arange(len(rows)), np.diff(design.indptr))
     design.data *= feature_values[owners[unit], matrix.feature_numbers[rows[unit], design.indices]]
     return design

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import QApplication
 
 from markpy.examples import all_examples
 from markpy.gui.main_window import MainWindow
-from markpy.gui.runtime import load_slow_libraries, tuned_for_threads
+from markpy.gui.runtime import load_everything, tuned_for_threads
 from markpy.paths import resource
 from markpy.version import __version__
 
@@ -31,7 +31,7 @@ def run(file: str | None) -> int:
         elif file:
             QTimer.singleShot(0, window, partial(window.files.open_any, Path(file)))
         gc.freeze()  # what exists by now is here to stay, so collections need not walk it
-        warm_up = threading.Thread(target=partial(load_slow_libraries, plots=True))
+        warm_up = threading.Thread(target=load_everything)
         QTimer.singleShot(200, window, warm_up.start)
         return app.exec()
 

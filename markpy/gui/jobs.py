@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from PySide6.QtCore import QObject, Qt, Signal
 
 from markpy.errors import MarkpyError
-from markpy.gui.runtime import load_slow_libraries
+from markpy.gui.courtesy import Courtesy
+from markpy.gui.runtime import load_for_fits
 
 Work = Callable[[Callable[[str], None]], object]
 """Called with a function to report progress to, which raises once the job is cancelled."""
@@ -52,6 +53,7 @@ class JobQueue(QObject):
         self.done = 0
         """How many have ended since the queue was last empty."""
         self._pool = ThreadPoolExecutor(_WORKERS, thread_name_prefix="markpy-job")
+        self._courtesy = Courtesy(self)
         self._returned.connect(self._finish, Qt.ConnectionType.QueuedConnection)
         self._staged.connect(self._announce, Qt.ConnectionType.QueuedConnection)
 
@@ -59,11 +61,13 @@ class JobQueue(QObject):
         if not self.jobs:
             self.done = 0
         self.jobs[key] = Job(key, label)
+        self._courtesy.set_needed(True)
         self._pool.submit(self._run, self.jobs[key], work)
 
     def cancel(self, *keys: Hashable) -> None:
         for key in keys:
             self.jobs.pop(key).cancelled = True
+        self._courtesy.set_needed(bool(self.jobs))
 
     def shut_down(self) -> None:
         """Cancel everything, and wait for the workers to notice."""
@@ -72,6 +76,8 @@ class JobQueue(QObject):
 
     def _run(self, job: Job, work: Work) -> None:
         def report(stage: str) -> None:
+            if not job.cancelled:
+                self._courtesy.give_way()
             if job.cancelled:
                 raise _CancelledError
             if stage != job.stage:
@@ -80,7 +86,7 @@ class JobQueue(QObject):
 
         try:
             report("Starting")
-            load_slow_libraries()
+            load_for_fits()
             result = work(report)
         except _CancelledError:
             return
@@ -99,4 +105,5 @@ class JobQueue(QObject):
         if not job.cancelled:
             del self.jobs[job.key]
             self.done += 1
+            self._courtesy.set_needed(bool(self.jobs))
             self.ended.emit(job.key, result)

@@ -92,7 +92,7 @@ class Menus(QObject):
         return [undo, redo, None, Command("copy", "&Copy", _copy, tip, _Key.Copy)]
 
     def _data_menu(self) -> list[_Item]:
-        examples = QMenu("Add &Example", self._window)
+        examples, show = QMenu("Add &Example", self._window), self._workspace.show_data
         for example in all_examples().values():
             examples.addAction(example.title, partial(self._files.add_example, example.key))
         return [
@@ -114,6 +114,7 @@ class Menus(QObject):
             ),
             examples,
             None,
+            self._on_data("data", "&Show Data", show, "Histories, groups and notes.", "Ctrl+1"),
             self._on_data("rename-data", "Re&name…", self._rename, "Rename this data set.", "F2"),
             self._on_data("remove-data", "&Remove", self._remove, "Remove it, with its models."),
         ]
@@ -126,7 +127,7 @@ class Menus(QObject):
                 "&New Model",
                 workspace.start_model,
                 "Build a model for this data set.",
-                "Ctrl+Shift+N",
+                "Ctrl+2",
                 self._no_data,
                 button="New model",
             ),
@@ -213,8 +214,7 @@ class Menus(QObject):
     def _rename(self) -> None:
         if analysis := self._session.analysis:
             name = ask_for_text(self._window, "Rename Data Set", "&Name:", analysis.data.name)
-            # Fits may have arrived while the dialog was open.
-            edits.rename_data(self._session, self._session.analysis or analysis, name)
+            edits.rename_data(self._session, analysis, name)
 
     def _remove(self) -> None:
         if self._session.analysis:

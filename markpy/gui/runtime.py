@@ -9,16 +9,26 @@ from contextlib import contextmanager
 
 from PySide6.QtCore import QTimer
 
-_IMPORTING = threading.Lock()
+# The start page does without these slow imports. Two threads importing so tangled a package at
+# once can each be handed a half-built module, so each has a lock.
+_IMPORTING_SCIPY = threading.Lock()
+_IMPORTING_MATPLOTLIB = threading.Lock()
 
 
-def load_slow_libraries(*, plots: bool = False) -> None:
-    """Import what the start page does without. Two threads importing such tangled packages at
-    once can each be handed a half-built module, so every thread goes through here."""
-    with _IMPORTING:
+def load_for_fits() -> None:
+    with _IMPORTING_SCIPY:
+        importlib.import_module("scipy.sparse")
         importlib.import_module("scipy.interpolate")
-        if plots:
-            importlib.import_module("markpy.reporting.figures")
+
+
+def load_for_plots() -> None:
+    with _IMPORTING_MATPLOTLIB:
+        importlib.import_module("markpy.reporting.figures")
+
+
+def load_everything() -> None:
+    load_for_fits()
+    load_for_plots()
 
 
 @contextmanager

@@ -1,10 +1,10 @@
 """`markpy self-test`: the whole path through the real window, to check an installation."""
 
 import sys
-import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication
 
 from markpy.gui.application import application, running_window
@@ -14,7 +14,7 @@ from markpy.reporting.json_report import json_report
 
 # Premarathna, Schwarz and Jones (2018), Table 3.
 _PUBLISHED_N, _PUBLISHED_SE = 209_067, 27_032
-_PATIENCE_SECONDS = 120
+_PATIENCE_MS = 120_000
 
 
 class _CheckError(Exception):
@@ -39,10 +39,10 @@ def run_self_test() -> int:
 def _fit_the_example(window: MainWindow) -> None:
     window.files.add_example("walleye")
     window.menus.actions["run"].trigger()
-    deadline = time.monotonic() + _PATIENCE_SECONDS
-    while window.session.queue.jobs and time.monotonic() < deadline:
-        QApplication.processEvents()
-        time.sleep(0.005)
+    waiting = QEventLoop()
+    window.session.queue.ended.connect(waiting.quit)
+    QTimer.singleShot(_PATIENCE_MS, waiting, waiting.quit)
+    waiting.exec()
     entry = window.session.shown_entry
     if entry is None or entry.fit is None:
         raise _CheckError(entry.failure if entry and entry.failure else "the fit did not finish.")

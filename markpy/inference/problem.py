@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
+import scipy  # its submodules load when first used, which keeps the start page quick
 
 from markpy import autodiff
 from markpy.arrays import Floats, Ints
@@ -19,6 +19,8 @@ from markpy.families.registry import family_for
 from markpy.inference.basis import orthonormal_basis
 
 Progress = Callable[[str], None]
+
+_UNITS_AT_A_TIME = 20_000
 
 
 class Problem:
@@ -39,14 +41,16 @@ class Problem:
         }
         predictors = self._predictors.values()
         self.width = sum(lookup.cells.size for lookup in lookups.values())
-        self._units = sparse.vstack([predictor.design for predictor in predictors], format="csr")
+        self._units = scipy.sparse.vstack(
+            [predictor.design for predictor in predictors], format="csr"
+        )
         self._offsets = np.concatenate([predictor.offsets for predictor in predictors])
 
         # Weighting by animals makes the curvature about the same in every coordinate.
         starts = [_weights_and_targets(self._predictors[name], lookups[name]) for name in lookups]
         weights, targets = (np.concatenate(part) for part in zip(*starts, strict=True))
         weights /= self.design.data.animals
-        self.basis = orthonormal_basis(sparse.diags_array(np.sqrt(weights)) @ self._units)
+        self.basis = orthonormal_basis(scipy.sparse.diags_array(np.sqrt(weights)) @ self._units)
         self.start: Floats = (self._units.T @ (weights * targets)) @ self.basis.to_betas
         """The least-squares fit to the likelihood's rough values."""
 
@@ -88,8 +92,9 @@ class Problem:
 
     def reach(self, directions: Floats) -> Floats:
         """For each column, the most that a unit step along it moves any linear predictor."""
-        moves = np.abs(self._units @ (self.basis.to_betas @ directions))
-        return np.asarray(moves.max(axis=0))
+        changes, size = self.basis.to_betas @ directions, _UNITS_AT_A_TIME
+        blocks = (self._units[top : top + size] for top in range(0, self._units.shape[0], size))
+        return np.asarray(np.max([np.abs(block @ changes).max(axis=0) for block in blocks], axis=0))
 
     def column_sizes(self) -> Floats:
         """For each beta, the most that adding 1 to it moves any linear predictor."""

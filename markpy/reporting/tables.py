@@ -104,7 +104,7 @@ def estimates_table(rows: Sequence[Estimate], meanings: Mapping[str, str] | None
     body = [
         [
             Cell(row.parameter),
-            *([Cell(meanings.get(row.parameter, "Their product"))] if meanings else []),
+            *([Cell(meanings.get(row.parameter, "Product of the two"))] if meanings else []),
             *(
                 Cell(str(row.where.get(key, "all" if (row.parameter, key) in splits else "")))
                 for key in keys

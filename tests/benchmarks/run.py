@@ -69,12 +69,12 @@ def window_delay():
     from PySide6.QtCore import QEventLoop, Qt, QTimer
 
     from markpy.gui.application import application, running_window
-    from markpy.gui.runtime import load_slow_libraries
+    from markpy.gui.runtime import load_everything
 
     if sys.platform == "linux" and not os.environ.get("DISPLAY"):
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
     application()
-    load_slow_libraries(plots=True)  # as the program does while the start page shows
+    load_everything()  # as the program does while the start page shows
     with TemporaryDirectory() as home, running_window(Path(home)) as window:
         window.files.add_example("walleye")
         ticks, loop = [], QEventLoop()

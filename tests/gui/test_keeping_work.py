@@ -8,8 +8,9 @@ import pytest
 import markpy
 
 CRASH = """
-import os, sys, time
+import os, sys
 from pathlib import Path
+from PySide6.QtCore import QEventLoop, QTimer
 from markpy import open_project
 from markpy.gui.application import application, running_window
 
@@ -20,8 +21,9 @@ with running_window(home) as window:
     window.workspace.run()
     copies = []
     while not (copies and open_project(copies[0]).analyses[0].fits):
-        app.processEvents()
-        time.sleep(0.01)
+        loop = QEventLoop()
+        QTimer.singleShot(50, loop.quit)
+        loop.exec()
         copies = list((home / "recovery").glob("*.markpy"))
     os._exit(9)
 """

@@ -7,7 +7,7 @@ from threadpoolctl import threadpool_info
 
 import markpy
 from markpy.design.notation import Model
-from markpy.inference import optimiser
+from markpy.inference import optimiser, structure
 from markpy.inference.descent import descend
 from markpy.inference.problem import Problem
 from tests.support import THREE_OCCASIONS, WALLEYE_MODELS, counts, diagnostics
@@ -44,6 +44,17 @@ def test_k_does_not_depend_on_the_luck_of_the_data():
         assert (fit.k, fit.converged) == (7, True)
         boundaries += "boundary" in diagnostics(fit)
     assert boundaries >= 5
+
+
+@pytest.mark.parametrize(
+    "model", ["phi(t*age) p(t*age)", "phi(t+g:mass) p(t)", "phi(t) p(t, I(t==3)=0.5)"]
+)
+def test_k_and_labels_are_the_same_by_the_route_for_large_data(songbirds, monkeypatch, model):
+    direct = markpy.fit(songbirds, model)
+    monkeypatch.setattr(structure, "_MOST_CELLS", 0)
+    mixed = markpy.fit(songbirds, model)
+    assert mixed.k == direct.k
+    assert [row.status for row in mixed.estimates] == [row.status for row in direct.estimates]
 
 
 def test_a_redundant_column_is_labelled_and_does_not_count():

@@ -39,6 +39,9 @@ class Workspace(QWidget):
         self.build.ran.connect(self.show_results)
         self.results.table.activated.connect(self.retrieve)
 
+    def show_data(self) -> None:
+        self.tabs.setCurrentWidget(self.data)
+
     def show_results(self) -> None:
         self.tabs.setCurrentWidget(self.results)
 

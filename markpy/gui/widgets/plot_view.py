@@ -9,7 +9,7 @@ from PySide6.QtGui import QAction, QShowEvent
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from markpy.gui.dialogs.messages import show_problem
-from markpy.gui.runtime import load_slow_libraries
+from markpy.gui.runtime import load_for_plots
 from markpy.gui.widgets.layout import column
 from markpy.inference.estimate import Estimate
 from markpy.project.atomic import write_atomically
@@ -41,7 +41,7 @@ class PlotView(QWidget):
 
     def figure(self) -> "Figure":
         if self._figure is None:
-            load_slow_libraries(plots=True)
+            load_for_plots()
             from matplotlib.backends.backend_qtagg import FigureCanvasQTAgg
             from matplotlib.figure import Figure
 
@@ -59,7 +59,7 @@ class PlotView(QWidget):
         path = Path(name)
         if path.suffix.lower().lstrip(".") not in _FORMATS.values():
             path = Path(f"{name}.{_FORMATS.get(kind, 'png')}")
-        load_slow_libraries(plots=True)
+        load_for_plots()
         from markpy.reporting.figures import estimates_file
 
         try:
