@@ -122,7 +122,7 @@ def _draw_panel(axes: Axes, rows: list[Estimate], styles: dict[str, int], theme:
 def _set_range(axes: Axes, rows: list[Estimate]) -> None:
     highest = max(row.upper or row.estimate or 0.0 for row in rows) or 1.0
     if rows[0].scale is Scale.LOGIT:
-        axes.set_ylim(0, 1 if highest > 0.5 else highest * 1.1)
+        axes.set_ylim(0, 1.06 if highest > 0.5 else highest * 1.1)
     else:
         axes.set_ylim(0, highest * 1.08)
         axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))

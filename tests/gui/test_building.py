@@ -91,3 +91,10 @@ def test_help_shows_the_notation(user):
     page = user.dialog().layout().itemAt(0).widget()
     assert "bs(x, df=4)" in page.toPlainText()
     assert QApplication.activeModalWidget() is None
+
+
+def test_tab_goes_through_the_formulas_to_the_run_button(user):
+    user.click("Songbirds (simulated)")
+    user.keys("g\tt\t")
+    assert user.build.model.text == "phi(g) p(t)"
+    assert QApplication.focusWidget() is user.build.run_button

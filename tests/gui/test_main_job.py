@@ -1,4 +1,5 @@
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
 from pytest import approx
 
@@ -116,3 +117,17 @@ def test_the_window_fits_a_small_laptop(user):
     least = user.window.minimumSizeHint()
     assert least.width() <= 1024
     assert least.height() <= 640
+
+
+def test_the_window_and_its_plot_follow_a_change_of_theme(user):
+    user.click("Rödli Tarn trout")
+    user.click("Run")
+    user.wait_for_fits()
+    user.tab("Plot", user.details.tabs)
+    light = QApplication.palette()
+    QApplication.setPalette(QPalette(QColor("#303030")))
+    try:
+        user.qtbot.waitUntil(lambda: max(user.details.plot.figure().get_facecolor()[:3]) < 0.3)
+        assert user.results.table.palette().base().color().lightness() < 80
+    finally:
+        QApplication.setPalette(light)

@@ -117,7 +117,7 @@ class BuildTab(QWidget):
         empty(self._formulas)
         parameters = family_for(analysis.data.type).parameters
         self.rows = {each.name: FormulaRow(each, analysis.data) for each in parameters}
-        before: QWidget = self
+        before: QWidget = self.run_button  # the boxes take its place in the Tab order
         for name, formula_row in self.rows.items():
             box = formula_row.box
             box.setEditText(self._drafts.get((analysis.key, name), box.currentText()))
@@ -127,6 +127,7 @@ class BuildTab(QWidget):
             self._formulas.addWidget(formula_row)
             QWidget.setTabOrder(before, box)
             before = box
+        QWidget.setTabOrder(before, self.run_button)
         self._check()
 
     def _check_after_a_pause(self) -> None:

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QDoubleSpinBox, QSplitter, QWidget
 
-from markpy.errors import counted
+from markpy.errors import counted, listing
 from markpy.gui import edits
 from markpy.gui.names import shown_name
 from markpy.gui.panes.model_details import ModelDetails
@@ -54,9 +54,9 @@ class ResultsTab(QWidget):
         states = [self._session.state(analysis, entry) for entry in analysis.entries]
         self.headline.setText(_headline(self._session.comparison(analysis), states))
         stale, never = states.count(State.OUT_OF_DATE), states.count(State.NOT_FITTED)
-        why = "fitted before the data changed" if stale else "not yet fitted"
-        left_out = f"The ranking leaves out {counted(stale or never, 'model')} {why}."
-        self.unfitted.say(left_out if stale or never else "")
+        reasons = {"fitted before the data changed": stale, "not yet fitted": never}
+        left_out = listing(f"{counted(n, 'model')} {why}" for why, n in reasons.items() if n)
+        self.unfitted.say(left_out and f"The ranking leaves out {left_out}.")
 
     def _refit(self) -> None:
         if self._session.analysis:
