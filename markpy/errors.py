@@ -15,11 +15,6 @@ class DataError(MarkpyError):
 class ModelError(MarkpyError):
     """A model that cannot be understood, fitted to these data, or compared with the others."""
 
-    def __init__(self, message: str, *, parameter: str | None = None) -> None:
-        super().__init__(message)
-        self.parameter = parameter
-        """The parameter whose formula is at fault, if there is one."""
-
 
 class ProjectError(MarkpyError):
     """A project file that cannot be opened or saved."""

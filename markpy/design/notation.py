@@ -67,10 +67,7 @@ def blaming(parameter: Parameter) -> Iterator[None]:
     try:
         yield
     except MarkpyError as error:
-        message = f"In the formula for {parameter.name}: {error}"
-        if isinstance(error, ModelError):
-            raise ModelError(message, parameter=parameter.name) from None
-        raise type(error)(message) from None
+        raise type(error)(f"In the formula for {parameter.name}: {error}") from None
 
 
 def _written(text: str, parameters: Sequence[Parameter]) -> dict[str, Clause]:
@@ -88,7 +85,7 @@ def _written(text: str, parameters: Sequence[Parameter]) -> dict[str, Clause]:
             )
         parameter = _parameter_named(opening[1], parameters)
         if parameter.name in clauses:
-            raise ModelError(f"The model gives {parameter.name} twice.", parameter=parameter.name)
+            raise ModelError(f"The model gives {parameter.name} twice.")
         with blaming(parameter):
             items, end = parse_bracket(text, opening.end())
         clauses[parameter.name] = Clause(parameter, items, text[opening.end() : end - 1].strip())

@@ -145,7 +145,6 @@ class Predictor:
             raise ModelError(
                 f"{self.parameter.name} cannot be fixed at {fixed[too_few][0]:,.0f}, "
                 f"because {caught[too_few][0]:,.0f} animals were caught.",
-                parameter=self.parameter.name,
             )
         return np.nan_to_num(fixed - caught)
 

@@ -132,7 +132,7 @@ def _value_cells(row: Estimate, least_decimals: int = 0) -> list[Cell]:
 def _estimate_remark(row: Estimate) -> Cell:
     if row.status is not Status.OK or not row.at:
         return _STATUS_WORDS[row.status]
-    values = ", ".join(f"{name} {value:.4g}" for name, value in row.at.items())
+    values = ", ".join(f"{name} = {value:.4g}" for name, value in row.at.items())
     return Cell(f"at {values}", tip="Given at the mean of the covariates.")
 
 

@@ -143,6 +143,5 @@ def test_labels_that_differ_only_in_case_are_pointed_out():
 
 
 def test_g_without_groups_is_refused_and_not_read_as_constant():
-    with pytest.raises(ModelError, match="this data set has none") as raised:
+    with pytest.raises(ModelError, match=r"formula for p: .*this data set has none"):
         compiled("phi(.) p(g)")
-    assert raised.value.parameter == "p"

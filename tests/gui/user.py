@@ -1,7 +1,14 @@
 """Drives the window as a person would: by clicks and keys on real widgets."""
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QFileDialog, QMessageBox
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QDialog,
+    QFileDialog,
+    QMenu,
+    QMessageBox,
+)
 
 from markpy.gui.widgets.buttons import Card
 
@@ -49,7 +56,7 @@ class User:
         self.qtbot.mouseClick(button, LEFT, pos=spot)
 
     def menu(self, title, item):
-        (menu,) = [a.menu() for a in self.window.menuBar().actions() if a.text() == title]
+        (menu,) = [each for each in self.window.findChildren(QMenu) if each.title() == title]
         (action,) = [action for action in menu.actions() if action.text().startswith(item)]
         assert action.isEnabled(), f"{item} is disabled"
         menu.popup(self.window.pos())

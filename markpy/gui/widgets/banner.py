@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QFrame, QWidget
 from markpy.gui.widgets.layout import row, scrolling
 from markpy.gui.widgets.text import Label
 
-Tone = Literal["note", "caution", "problem"]
+Tone = Literal["caution", "problem"]
 
 _MOST_LINES = 5
 

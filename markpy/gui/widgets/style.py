@@ -18,7 +18,7 @@ GridView QHeaderView::section, ProjectTree QHeaderView::section {
 }
 ProjectTree::item { padding: 2px 0; }
 
-Banner { border-radius: 4px; background: rgba(0, 114, 178, 30); }
+Banner { border-radius: 4px; }
 Banner[tone="caution"] { background: rgba(230, 159, 0, 48); }
 Banner[tone="problem"] { background: rgba(213, 60, 30, 44); }
 Banner QScrollArea, Banner QScrollArea > QWidget > QWidget { background: transparent; }
