@@ -1,1 +1,1 @@
-"""From model notation to PIMs, a design matrix, links, offsets and fixed values."""
+"""The compiler from model notation to a design."""

@@ -1,4 +1,4 @@
-"""A model as MARK users write it, `phi(g*t) p(.)`, split into one formula per parameter."""
+"""Splitting a model such as `phi(g*t) p(.)` into one formula per parameter."""
 
 import re
 import unicodedata

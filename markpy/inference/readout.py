@@ -18,6 +18,9 @@ from markpy.inference.uncertainty import Uncertainty
 
 _FAR_OUT = 8.0
 """On the logit or log scale: within 0.0003 of a boundary."""
+_NO_IDEA = 100.0
+"""A standard error on the logit scale."""
+_STUCK = 1e-7
 _ABSURD = 1e15
 _MOST_TO_PAIR = 200
 
@@ -134,11 +137,11 @@ class Readout:
 
         rows = []
         for at in np.flatnonzero(self._have_data(linked, slopes)):
-            on_boundary = statuses[at] is Status.BOUNDARY
+            at_an_end = statuses[at] is Status.BOUNDARY and abs(eta[at]) > _FAR_OUT
             estimate = Estimate(
                 parameter=name,
                 where=pims.named.names[at],
-                estimate=float(eta[at] > 0 if on_boundary else values[at]),
+                estimate=float(eta[at] > 0 if at_an_end else values[at]),
                 at={v.key: float(means[at]) for v, means in pims.named.covariates.items()},
                 scale=Scale.LOGIT if is_probability else Scale.LOG,
             )
@@ -151,14 +154,16 @@ class Readout:
         return rows
 
     def _statuses(self, eta: Floats, slopes: Floats, ordinary: Floats) -> list[Status]:
-        confounded, drifts = (
-            self._uncertainty.confounded(ordinary),
-            self._uncertainty.drifts(slopes),
-        )
-        boundary = drifts & ~confounded & (np.abs(eta) > _FAR_OUT)
-        boundary[boundary] = self._uncertainty.held_in_place(slopes[boundary], eta[boundary])
+        uncertainty, far_out = self._uncertainty, np.abs(eta) > _FAR_OUT
+        confounded, drifts = uncertainty.confounded(ordinary), uncertainty.drifts(slopes)
+        boundary = drifts & ~confounded & far_out
+        boundary[boundary] = uncertainty.held_in_place(slopes[boundary], eta[boundary])
+        # A share can also be stuck at all that the fixed shares leave.
+        boundary |= _constant(slopes, _STUCK) & ~confounded
+        # A ridge that lies along a boundary keeps a trace of curvature.
+        vague = (np.linalg.norm(uncertainty.loadings(slopes), axis=1) > _NO_IDEA) & ~far_out
         names = np.select(
-            [_constant(slopes), boundary, confounded | drifts],
+            [_constant(ordinary), boundary, confounded | drifts | vague],
             [Status.FIXED.value, Status.BOUNDARY.value, Status.CONFOUNDED.value],
             Status.OK.value,
         )
@@ -187,8 +192,8 @@ class Readout:
         return self._finish(product, status, value * self._uncertainty.loadings(slopes)[0])
 
     def _ordinary_slopes(self, function: Function, at_optimum: Floats) -> Floats:
-        """Slopes at the structure's point, which matter only if something is confounded."""
-        if not self._structure.blind.size:
+        """Slopes at the structure's point, which matter if anything is confounded or stuck."""
+        if not self._structure.blind.size and not _constant(at_optimum, _STUCK).any():
             return at_optimum
         return self._problem.slopes(function, self._structure.point)
 
@@ -202,8 +207,8 @@ class Readout:
         return replace(estimate, status=status).with_se(se), loadings
 
 
-def _constant(slopes: Floats) -> Bools:
-    return np.asarray(np.abs(slopes).max(axis=1, initial=0.0) < 1e-12)
+def _constant(slopes: Floats, within: float = 1e-12) -> Bools:
+    return np.asarray(np.abs(slopes).max(axis=1, initial=0.0) < within)
 
 
 def _joint(one: Estimate, other: Estimate) -> Where:

@@ -78,6 +78,14 @@ def test_free_shares_divide_what_a_fixed_share_leaves():
     assert fit.k == 6
 
 
+def test_a_share_that_takes_all_that_is_left_is_on_a_boundary():
+    # J's share runs to 0 in the second group, where none was seen.
+    data = grouped("partial", {"a": THREE_CATEGORIES, "b": ALL_SEXED})
+    fit = markpy.fit(data, "p(t) lambda(g*c, M=0.3)")
+    share = fit.estimate("lambda", {"site": "b", "category": "F"})
+    assert (share.estimate, share.se, share.status) == (approx(0.7), None, "boundary")
+
+
 def test_constant_shares_are_equal_shares():
     fit = markpy.fit(counts("partial", THREE_CATEGORIES), "p(t) lambda(.)")
     assert fit.estimate("lambda", {"category": "J"}).estimate == approx(1 / 3)

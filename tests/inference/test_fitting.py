@@ -73,6 +73,13 @@ def test_a_value_with_no_information_is_not_passed_off_as_a_boundary():
     assert fit.estimate("p", {"cohort": 2}).status == "ok"
 
 
+def test_a_ridge_along_a_boundary_is_confounded_and_not_given_a_huge_error():
+    data = counts("cjs", {"0010": 8, "0100": 7, "0110": 3, "1000": 10, "1010": 1})
+    fit = markpy.fit(data, "phi(t) p(t)")
+    assert fit.estimate("phi", {"time": 2}).status == "confounded"
+    assert fit.estimate("p", {"time": 3}).status == "confounded"
+
+
 def test_a_model_with_everything_fixed_has_a_likelihood():
     fit = markpy.fit(counts("cjs", {"11": 3, "10": 1}), "phi(0.5) p(0.5)")
     assert (fit.k, fit.neg2_log_lik) == (0, approx(-2 * np.log(0.25**3 * 0.75)))
