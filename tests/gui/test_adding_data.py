@@ -119,3 +119,16 @@ def test_users_text_is_never_read_as_markup(user, write):
     assert "&lt;h1&gt;Birds" in user.window.tree.topLevelItem(0).toolTip(0)
     marked_up = [label for label in user.window.findChildren(QLabel) if "<" in label.text()]
     assert {label.textFormat() for label in marked_up} == {Qt.TextFormat.PlainText}
+
+
+def test_a_typed_history_without_a_count_is_not_dropped_in_silence(user):
+    user.click("Type counts", user.window.start_page)
+    dialog = user.dialog()
+    user.click("Partial stratification", dialog)
+    dialog.histories.setFocus()
+    user.keys("50\n4\n")
+    dialog.histories.setCurrentCell(9, 0)
+    user.keys("JJ\n")
+    user.click("Add to Project", dialog)
+    assert not user.session.project.analyses
+    assert "count on row 10 is blank" in dialog.problem.text()

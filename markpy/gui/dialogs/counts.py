@@ -28,6 +28,7 @@ class CountsDialog(DataDialog):
         self.totals = Sheet(["Marked (n1)", "Second sample (n2)", "Recaptured (m2)", _GROUP])
         self.histories = Sheet(["History", "Count", _GROUP], comment="Meaning")
         self.options = StudyOptions()
+        self._ready_made: tuple[str, ...] = ()
         self._codes = Label(wrap=True, muted=True)
         advice = Label(
             "n2 counts every animal in the second sample, marked or not. "
@@ -71,18 +72,22 @@ class CountsDialog(DataDialog):
         return rows
 
     def _history_rows(self) -> list[tuple[int, str, str, str]]:
-        """A history without a count is one of the ready-made rows, left unused."""
-        typed = self.histories.filled_rows()
-        return [(line, history, count, group) for line, (history, count, group) in typed if count]
+        """Only a ready-made row may be left without a count."""
+        return [
+            (line, history, count, group)
+            for line, (history, count, group) in self.histories.filled_rows()
+            if count or group or history not in self._ready_made
+        ]
 
     def _show_type(self) -> None:
         family = family_for(self.types.key)
         self.forms.setTabVisible(0, family.takes_totals)
         in_use = bool(self._history_rows())
         self.forms.setCurrentIndex(0 if family.takes_totals and not in_use else 1)
-        self._codes.setText(family.codes)
+        self._codes.setText(f"{family.codes} Rows that you do not need can stay as they are.")
         self.options.show_type(family.key)
         if not in_use:
+            self._ready_made = family.usual_histories
             self.histories.fill([[history] for history in family.usual_histories])
             self.histories.setCurrentCell(0, _COUNT)
         self._explain()

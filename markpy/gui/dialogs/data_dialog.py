@@ -25,7 +25,7 @@ class DataDialog(QDialog):
         super().__init__(parent)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle(title)
-        self.resize(900, 540)
+        self.resize(1000, 540)
         self.name = QLineEdit(name)
         self.types = TypeChooser(ruled_out)
         self.problem = Banner()
