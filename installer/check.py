@@ -1,11 +1,14 @@
-"""Set markpy up if need be, and run every check and test. Any arguments go to pytest."""
+"""Set markpy up if need be, and run every check and test.
+
+With --quick, the tests marked slow are left out. Any other arguments go to pytest.
+"""
 
 import subprocess
 import sys
 
 from environment import ROOT, prepare, program
 
-_ON_EVERY_CORE = ("--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal")
+ON_EVERY_CORE = ("--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal")
 # Without this, a missing library would show only as an import error deep inside pytest.
 _NAME_MISSING_LIBRARIES = (
     "import os, sys; from markpy.cli.display import missing_libraries;"
@@ -18,12 +21,13 @@ def main() -> int:
     if subprocess.call([program("python"), "-c", _NAME_MISSING_LIBRARIES], cwd=ROOT):
         return 1
     python = [program("python"), "-m"]
+    options = ["-m=not slow" if option == "--quick" else option for option in sys.argv[1:]]
     steps = {
         "ruff": [*python, "ruff", "check", "."],
         "ruff format": [*python, "ruff", "format", "--check", "."],
         "mypy": [*python, "mypy"],
         "import-linter": [program("lint-imports")],
-        "pytest": [*python, "pytest", *_ON_EVERY_CORE, *sys.argv[1:]],
+        "pytest": [*python, "pytest", *ON_EVERY_CORE, *options],
     }
     failed = []
     for name, command in steps.items():

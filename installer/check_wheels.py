@@ -5,13 +5,13 @@ import sys
 import tomllib
 from tempfile import TemporaryDirectory
 
-from environment import OLDEST_PYTHON, ROOT
+from environment import OLDEST_PYTHON, PINS, ROOT
 
 # pip judges "only on Windows" and the like by the system that it runs on, so those are named here.
 _SYSTEMS = {
     "win_amd64": ["pefile", "pywin32-ctypes", "tzdata"],
-    "macosx_14_0_arm64": ["macholib"],
-    "macosx_14_0_x86_64": ["macholib"],
+    "macosx_12_0_arm64": ["macholib"],
+    "macosx_12_0_x86_64": ["macholib"],
 }
 
 
@@ -20,6 +20,7 @@ def main() -> int:
     needed = [*project["dependencies"], *project["optional-dependencies"]["bundle"]]
     download = [sys.executable, "-m", "pip", "download", "--quiet", "--only-binary=:all:"]
     download += ["--disable-pip-version-check", "--python-version={}.{}".format(*OLDEST_PYTHON)]
+    download += ["--constraint", str(ROOT / PINS)]
     failures = 0
     for system, own in _SYSTEMS.items():
         with TemporaryDirectory() as folder:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 VENV = ROOT / ".venv"
+PINS = "requirements.txt"
 OLDEST_PYTHON = (3, 11)
 
 
@@ -26,12 +27,16 @@ def prepare(*, with_checkers: bool) -> None:
 
 
 def install(venv: Path, extra: str) -> None:
-    """Put markpy in an environment, with one of the extras in pyproject.toml or none."""
+    """Put markpy in an environment, with one of the extras in pyproject.toml or none.
+
+    Every library, and what builds markpy too, is of the version in `PINS`.
+    """
     if sys.version_info[:2] < OLDEST_PYTHON:
         needed = ".".join(map(str, OLDEST_PYTHON))
         sys.exit(f"markpy needs Python {needed} or later, and this is {sys.version.split()[0]}.")
     # The folder's path is in the stamp because an environment stops working when it is moved.
-    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()
+    asked = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", PINS))
+    wanted = hashlib.sha256(asked + os.fsencode(ROOT)).hexdigest()
     stamps = [venv / "markpy.stamp", *([venv / f"markpy-{extra}.stamp"] if extra else [])]
     python = program("python", venv)
     works = _succeeds([python, "-c", "import pip"])
@@ -45,8 +50,10 @@ def install(venv: Path, extra: str) -> None:
             "On Debian or Ubuntu, first run:  sudo apt-get install python3-venv"
         )
     pip = [python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    if subprocess.call([*pip, "--editable", f".[{extra}]" if extra else "."], cwd=ROOT):
-        sys.exit("The libraries could not be installed. Check the network, and try again.")
+    project = ["--no-build-isolation", "--editable", f".[{extra}]" if extra else "."]
+    for packages in (["hatchling", "editables"], project):
+        if subprocess.call([*pip, "--constraint", PINS, *packages], cwd=ROOT):
+            sys.exit("The libraries could not be installed. Check the network, and try again.")
     for stamp in stamps:
         stamp.write_text(wanted, encoding="ascii")
 

@@ -42,6 +42,7 @@ jobs:
         with:
           python-version: "3.11"
           cache: pip
+          cache-dependency-path: requirements.txt
 
       - name: Install Qt's libraries, a display and NSIS
         if: runner.os == 'Linux'

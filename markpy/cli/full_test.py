@@ -19,8 +19,10 @@ from markpy.examples import all_examples
 from markpy.families.registry import FAMILIES
 from markpy.families.suggestions import usual_models
 from markpy.gui.self_test import SelfTestError
+from markpy.importing.interview import Interview
+from markpy.importing.sources.registry import read_source
 from markpy.inference.result import Fit
-from markpy.paths import manual
+from markpy.paths import manual, resource
 from markpy.planning.registry import TOOLS
 from markpy.project.document import Project
 from markpy.reporting.export import data_files, files
@@ -52,6 +54,13 @@ def offline() -> Iterator[None]:
     sys.addaudithook(watch)
     yield
     _require(not seen, f"the network was touched ({', '.join(sorted(seen))}).")
+
+
+def open_workbooks() -> None:
+    """Even the short self-test does this, since a new release of the reader can lose a format."""
+    for suffix in ("xlsx", "xls", "ods"):
+        columns = read_source(resource("workbooks", f"simulated.{suffix}"), Interview()).columns
+        _require(columns[0].cells()[:2] == ["00123", "A7"], f"a .{suffix} workbook was misread.")
 
 
 def checks() -> Iterator[str]:

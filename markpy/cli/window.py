@@ -48,12 +48,16 @@ def self_test(options: argparse.Namespace) -> int:
     try:
         with full_test.offline():
             check_window()
+            full_test.open_workbooks()
             for done in full_test.checks() if options.full else ():
                 print(done, flush=True)
     except (SelfTestError, MarkpyError) as problem:
         print(f"Self-test failed: {problem}", file=sys.stderr)
         return 1
-    print("Self-test passed: fitted the walleye example in the window, saved it and reopened it.")
+    print(
+        "Self-test passed: fitted the walleye example in the window, saved it, reopened it, "
+        "and read each kind of workbook."
+    )
     return 0
 
 

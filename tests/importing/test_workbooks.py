@@ -1,4 +1,4 @@
-"""The files in `workbooks` are one simulated workbook, saved in each format."""
+"""The files in `resources/workbooks` are one simulated workbook, saved in each format."""
 
 import contextlib
 import datetime
@@ -6,22 +6,23 @@ import io
 import random
 import struct
 import zipfile
-from pathlib import Path
 
 import pytest
+import python_calamine
 import xlsxwriter
 
 from markpy import DataError
 from markpy.importing.interview import Interview
 from markpy.importing.sources import survey
 from markpy.importing.sources.registry import read_source
+from markpy.paths import resource
 
 FORMATS = ("xlsx", "xls", "ods")
 SHEET = "xl/worksheets/sheet2.xml"
 
 
 def saved(suffix):
-    return (Path(__file__).parent / "workbooks" / f"simulated.{suffix}").read_bytes()
+    return resource("workbooks", f"simulated.{suffix}").read_bytes()
 
 
 def edited(suffix, part, old, new):
@@ -141,6 +142,26 @@ def test_a_password_gets_a_message(opened):
     for content in (saved("xls").replace(name, hidden), edited("ods", *manifest)):
         with pytest.raises(DataError, match="password"):
             opened(content)
+
+
+def failing_reader(monkeypatch, error):
+    def fail(*_):
+        raise error
+
+    monkeypatch.setattr("markpy.importing.sources.workbook._choose_sheet", fail)
+
+
+def test_a_reader_that_gives_up_is_quoted_and_the_file_is_not_blamed(opened, monkeypatch):
+    failing_reader(monkeypatch, python_calamine.CalamineError("Unsupported record"))
+    with pytest.raises(DataError, match="reader stopped with 'Unsupported record'") as refusal:
+        opened(saved("xls"))
+    assert "damaged" not in str(refusal.value)
+
+
+def test_a_wrong_call_of_the_reader_is_a_fault_of_the_program(opened, monkeypatch):
+    failing_reader(monkeypatch, python_calamine.MergedCellsNotSupported())
+    with pytest.raises(python_calamine.MergedCellsNotSupported):
+        opened(saved("ods"))
 
 
 @pytest.mark.parametrize("suffix", FORMATS)

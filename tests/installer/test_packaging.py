@@ -1,14 +1,18 @@
 import os
 import subprocess
 import sys
+import tomllib
 import zipfile
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 
 from installer import environment
 from markpy.cli import full_test
 from markpy.families.registry import FAMILIES
+from markpy.gui.self_test import SelfTestError
 from tests.support import ROOT
 
 
@@ -45,24 +49,52 @@ def test_the_full_self_test_has_data_of_every_type():
     assert [full_test.example_of(key).type for key in FAMILIES] == list(FAMILIES)
 
 
+def test_the_self_test_fails_if_a_workbook_format_is_lost(monkeypatch):
+    full_test.open_workbooks()
+    monkeypatch.setattr("markpy.importing.sources.workbook._text", lambda value: f"{value}?")
+    with pytest.raises(SelfTestError, match="workbook was misread"):
+        full_test.open_workbooks()
+
+
+def test_every_library_is_pinned_to_one_version_that_meets_its_floor():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    lines = (ROOT / environment.PINS).read_text(encoding="utf-8").splitlines()
+    pinned = {}
+    for pin in (Requirement(line) for line in lines if not line.startswith("#")):
+        (exact,) = pin.specifier
+        assert exact.operator == "=="
+        pinned.setdefault(pin.name, []).append(exact.version)
+    for group in (project["dependencies"], *project["optional-dependencies"].values()):
+        for needed in map(Requirement, group):
+            assert all(each in needed.specifier for each in pinned[canonicalize_name(needed.name)])
+
+
 @pytest.fixture
 def commands(tmp_path, monkeypatch):
     """What `prepare` runs, in a checkout whose environment exists and where pip succeeds."""
     (tmp_path / ".venv").mkdir()
-    (tmp_path / "pyproject.toml").write_text("first", encoding="utf-8")
+    for name in ("pyproject.toml", environment.PINS):
+        (tmp_path / name).write_text("first", encoding="utf-8")
     monkeypatch.setattr(environment, "ROOT", tmp_path)
     monkeypatch.setattr(environment, "VENV", tmp_path / ".venv")
     monkeypatch.setattr(environment, "_succeeds", lambda _: True)
     run = []
-    monkeypatch.setattr(subprocess, "call", lambda command, **_: run.append(command[-1]))
+
+    def pip(command, **_):
+        assert command[command.index("--constraint") + 1] == environment.PINS
+        if "--editable" in command:
+            run.append(command[-1])
+
+    monkeypatch.setattr(subprocess, "call", pip)
     return run
 
 
-def test_set_up_needs_the_network_only_when_something_has_changed(commands, tmp_path):
+@pytest.mark.parametrize("changed", ["pyproject.toml", environment.PINS])
+def test_set_up_needs_the_network_only_when_something_has_changed(commands, tmp_path, changed):
     for with_checkers in (False, False, True, True, False):
         environment.prepare(with_checkers=with_checkers)
     assert commands == [".", ".[dev]"]
-    (tmp_path / "pyproject.toml").write_text("second", encoding="utf-8")
+    (tmp_path / changed).write_text("second", encoding="utf-8")
     environment.prepare(with_checkers=False)
     assert commands == [".", ".[dev]", "."]
 

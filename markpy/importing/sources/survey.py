@@ -11,12 +11,12 @@ import zipfile
 import zlib
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TypeAlias
 from xml.etree import ElementTree
 from xml.parsers import expat
 
-from markpy.errors import DataError
+from markpy.errors import DataError, quoted
 from markpy.importing.sources.old_excel import cell_places, streams
 from markpy.importing.sources.text import SAVE_AS
 
@@ -30,6 +30,15 @@ _ANY_CELL = re.compile(rb"<(?:\w+:)?c[\s>/]")
 _FILLED_CELL = re.compile(rb"<(?:\w+:)?c\s[^>]*?\br\s*=\s*[\"']([A-Za-z]+)(\d+)[^>]*+(?<!/)>")
 _UNPLACED_CELL = re.compile(rb"<(?:\w+:)?c(?:>|\s(?!r=)(?![^>]*\sr\s*=))")
 _UNCOMPUTED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
+_SIGNS_OF_DAMAGE = (
+    struct.error,
+    zipfile.BadZipFile,
+    zlib.error,
+    expat.ExpatError,
+    ElementTree.ParseError,
+    EOFError,
+)
+"""A part is cut short, fails its checksum or is not XML."""
 
 Span: TypeAlias = tuple[tuple[int, int], tuple[int, int]]
 """The row and column of two corners, counted from 0."""
@@ -44,7 +53,7 @@ class Survey:
     filled: int = 0
     errors: int = 0
     uncomputed: int = 0
-    merged: list[Span] = field(default_factory=list)
+    merged: list[Span] | None = None
     """Only for OpenDocument, since the reader finds those of the other formats."""
 
     @property
@@ -60,8 +69,16 @@ class Survey:
             )
 
 
-def damaged(name: str) -> DataError:
+def _damaged(name: str) -> DataError:
     return DataError(f"{name} is damaged, or is not a workbook. {SAVE_AS}")
+
+
+def unreadable(name: str, error: BaseException) -> DataError:
+    """For an error that does not show whether the file or its reader is at fault."""
+    return DataError(
+        f"markpy could not read {name}: its workbook reader stopped with "
+        f"{quoted(str(error), 120)}. The file may well be sound. {SAVE_AS}"
+    )
 
 
 def locked(name: str) -> DataError:
@@ -90,19 +107,10 @@ def survey_workbook(
                 return _OpenSurveyor(name).survey(_pieces(archive, "content.xml", progress))
     except PermissionError:
         raise locked(name) from None
-    except (
-        struct.error,
-        zipfile.BadZipFile,
-        zlib.error,
-        expat.ExpatError,
-        ElementTree.ParseError,
-        EOFError,
-        LookupError,
-        OSError,
-        RuntimeError,
-        ValueError,
-    ):
-        raise damaged(name) from None
+    except _SIGNS_OF_DAMAGE:
+        raise _damaged(name) from None
+    except (LookupError, OSError, RuntimeError, ValueError) as error:
+        raise unreadable(name, error) from error
     if "encrypted-package" in parts:
         raise locked(name)
     raise DataError(f"{name} is {_other_archive(parts)}, which cannot be read. {SAVE_AS}")
@@ -139,8 +147,10 @@ def _survey_old_excel(
     parts = streams(content)
     if "encryptedpackage" in parts:
         raise locked(name)
+    if not (stream := parts.get("workbook") or parts.get("book")):
+        raise _damaged(name)
     surveys: dict[str, Survey] = defaultdict(Survey)
-    for title, row, column, is_error in cell_places(parts.get("workbook") or parts["book"]):
+    for title, row, column, is_error in cell_places(stream):
         sheet = surveys[title]
         sheet.rows, sheet.columns = max(sheet.rows, row), max(sheet.columns, column)
         sheet.filled += 1
@@ -217,6 +227,7 @@ class _OpenSurveyor:
         self._name = name
         self._surveys: dict[str, Survey] = {}
         self._sheet = Survey()
+        self._merged: list[Span] = []
         self._row = self._column = self._earlier_cells = 0
 
     def survey(self, pieces: Iterator[bytes]) -> dict[str, Survey]:
@@ -230,7 +241,9 @@ class _OpenSurveyor:
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         if tag == "table:table":
             self._earlier_cells += self._sheet.cells
-            self._sheet = self._surveys[attributes.get("table:name", "")] = Survey()
+            self._merged = []
+            self._sheet = Survey(merged=self._merged)
+            self._surveys[attributes.get("table:name", "")] = self._sheet
             self._row = 0
         elif tag == "table:table-row":
             self._row += abs(int(attributes.get("table:number-rows-repeated", 1)))
@@ -246,6 +259,6 @@ class _OpenSurveyor:
                 across = int(attributes.get("table:number-columns-spanned", 1))
                 if down * across > 1:
                     top, left = self._row - 1, self._column - 1
-                    sheet.merged.append(((top, left), (top + down - 1, left + across - 1)))
+                    self._merged.append(((top, left), (top + down - 1, left + across - 1)))
                 sheet.check(self._name)
                 _check_together(self._earlier_cells + sheet.cells, self._name)

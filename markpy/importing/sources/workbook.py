@@ -15,6 +15,8 @@ from python_calamine import (
     PasswordError,
     SheetTypeEnum,
     SheetVisibleEnum,
+    XmlError,
+    ZipError,
 )
 
 from markpy.errors import DataError, counted, listing, quoted
@@ -25,7 +27,7 @@ from markpy.importing.sources.cells import clean
 from markpy.importing.sources.header import known_headings
 from markpy.importing.sources.numbers import with_plain_numbers
 from markpy.importing.sources.study_sheet import SHEET, with_study
-from markpy.importing.sources.survey import Span, Survey, damaged, locked, survey_workbook
+from markpy.importing.sources.survey import Span, Survey, locked, survey_workbook, unreadable
 from markpy.importing.sources.tabulate import tabulate, top_rows
 
 _BLOCK_CELLS = 20_000
@@ -42,29 +44,31 @@ def read_workbook(content: bytes, name: str, interview: Interview) -> Source:
         is_alone = set(book.sheet_names) <= {title, SHEET}
         place = name if is_alone else f"{name} (sheet {quoted(title)})"
         survey.check(place)
-        sheet = book.get_sheet_by_name(title)
+        sheet = book.get_sheet_by_name(title, load_merged_cells=survey.merged is None)
         check_size(place, sheet.height, sheet.width)
-        merged = sheet.merged_cell_ranges or survey.merged
+        merged = sheet.merged_cell_ranges if survey.merged is None else survey.merged
         source = tabulate(_blocks(sheet, merged), place, interview, sheet.total_height + 1)
         interview.notices += _oddities(merged, survey, source)
         source = with_plain_numbers(source, interview, "")
         if SHEET in book.sheet_names and title != SHEET:
             surveys.get(SHEET, Survey()).check(name)
-            blocks = _blocks(book.get_sheet_by_name(SHEET))
+            blocks = _blocks(book.get_sheet_by_name(SHEET, load_merged_cells=False))
             source = with_study(source, [list(map(clean, r)) for b in blocks for r in b.rows])
         return source
 
 
 @contextmanager
 def _calamine_errors(name: str) -> Iterator[None]:
+    """Its other errors say that it was called wrongly, which is a fault of ours."""
     try:
         yield
     except PasswordError:
         raise locked(name) from None
     except BaseException as error:
         # A panic in Rust arrives as a BaseException whose class cannot be imported.
-        if isinstance(error, CalamineError) or type(error).__name__ == "PanicException":
-            raise damaged(name) from None
+        kind = type(error)
+        if kind in (CalamineError, XmlError, ZipError) or kind.__name__ == "PanicException":
+            raise unreadable(name, error) from error
         raise
 
 
@@ -83,7 +87,7 @@ def _choose_sheet(
         if len(sheets) == 1 or survey.cells > _MOST_CELLS_TO_PEEK:
             merit = 3.0 if survey.filled > _MOST_CELLS_TO_PEEK / 10 else 0.5
         else:
-            merit = _merit(book.get_sheet_by_name(sheet.name))
+            merit = _merit(book.get_sheet_by_name(sheet.name, load_merged_cells=False))
         if merit:
             merits[sheet.name] = (sheet.visible == SheetVisibleEnum.Visible, merit)
     if not merits:
