@@ -9,6 +9,7 @@ from markpy.data.editing.strata import pool_strata, share_unread
 from markpy.design.model import Model
 from markpy.errors import DataError, MarkpyError, ModelError, ProjectError
 from markpy.estimators.adjustment import adjust
+from markpy.estimators.cjs_c_hat import cjs_c_hat
 from markpy.inference.abundance import abundance
 from markpy.inference.bootstrap import bootstrap
 from markpy.inference.comparison import Comparison, RankedFit, compare
@@ -46,6 +47,7 @@ __all__ = [
     "abundance",
     "adjust",
     "bootstrap",
+    "cjs_c_hat",
     "compare",
     "configure",
     "example",

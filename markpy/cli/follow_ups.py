@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from markpy.errors import MarkpyError, quoted, suggestion
 from markpy.estimators import adjustment
 from markpy.estimators.calls import called, parse_call
+from markpy.estimators.cjs_c_hat import cjs_c_hat
 from markpy.estimators.options import Option, Settings, Takes, read_settings
 from markpy.inference.abundance import abundance
 from markpy.inference.bootstrap import bootstrap
@@ -54,6 +55,11 @@ FOLLOW_UPS = {
         "A test of fit by simulation",
         (Option("replicates", "Replicates", Takes.WHOLE, default="1000"), _SEED),
         lambda fit, given, _: bootstrap(fit, **given),
+    ),
+    "cjs-c-hat": FollowUp(
+        "Overdispersion, from the parts of TEST 2 and TEST 3 that suit the model",
+        (),
+        lambda fit, *_: cjs_c_hat(fit),
     ),
     "fletcher-c-hat": FollowUp(
         "Overdispersion, from Pearson's chi-square", (), lambda fit, *_: fletcher_c_hat(fit)

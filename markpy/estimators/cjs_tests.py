@@ -56,6 +56,15 @@ class Total:
         each = [table.z for table in self.tables if table.z is not None]
         return sum(each) / math.sqrt(len(each)) if each else None
 
+    def cautions(self) -> Iterator[str]:
+        informative = [table for table in self.tables if table.df]
+        if 2 * (exact := sum(table.is_exact for table in informative)) > len(informative):
+            yield (
+                f"The data are sparse: Fisher's exact test was needed for {exact} of "
+                f"{counted(len(informative), 'table')}. The tests then miss much, and their c-hat "
+                "is too low."
+            )
+
 
 @dataclass(frozen=True, eq=False)
 class CjsTests:
@@ -64,7 +73,7 @@ class CjsTests:
 
     @classmethod
     def of(cls, data: Dataset, progress: Progress = lambda _: None) -> "CjsTests":
-        if obstacle := _obstacle(data):
+        if obstacle := wrong_type(data) or _obstacle(data):
             raise DataError(obstacle)
         data = data.merged()
         total = Total(fit_tables(data, progress))
@@ -92,7 +101,7 @@ class CjsTests:
 
     @property
     def c_hat(self) -> float | None:
-        """None where differences between states, which a model allows for, would swell it."""
+        """For models by time and group alone. None where differences of state would swell it."""
         return None if self.has_states else (self.total.chi_square or 0.0) / self.total.df
 
     @property
@@ -100,6 +109,11 @@ class CjsTests:
         """z, and its one-sided p."""
         z = self.total.of(SR).z
         return z, None if z is None else math.erfc(z / math.sqrt(2)) / 2
+
+    @property
+    def has_transients(self) -> bool:
+        p = self.transients[1]
+        return p is not None and p < LEVEL
 
     @property
     def trap_response(self) -> tuple[float | None, float | None]:
@@ -130,13 +144,7 @@ class CjsTests:
                 "Animals with dots of their own are compared only with those that have the same "
                 "dots. This is fair only if the dots had nothing to do with what became of them."
             )
-        informative = [table for table in self.total.tables if table.df]
-        if 2 * (exact := sum(table.is_exact for table in informative)) > len(informative):
-            yield (
-                f"The data are sparse: Fisher's exact test was needed for {exact} of "
-                f"{counted(len(informative), 'table')}. The tests then miss much, and their c-hat "
-                "is too low."
-            )
+        yield from self.total.cautions()
 
     def notes(self) -> Iterator[str]:
         """What was tested, and what could not be."""
@@ -177,6 +185,13 @@ def _statistics(total: Total) -> dict[str, float | None]:
         for prefix, part in {"": total, **parts}.items()
         for key, value in (("chi_square", part.chi_square), ("df", float(part.df)), ("p", part.p))
     }
+
+
+def wrong_type(data: Dataset) -> str | None:
+    if data.type in CJS_TESTS.types:
+        return None
+    types = listing(CJS_TESTS.types)
+    return f"TEST 2 and TEST 3 are for live recaptures in an open population: {types} data."
 
 
 def _obstacle(data: Dataset) -> str | None:

@@ -17,6 +17,7 @@ from markpy.inference.own_counts import count_table, distances, replicate_in_tur
 from markpy.inference.possible import tally_of_the_data
 from markpy.inference.problem import Problem, Progress
 from markpy.inference.replicates import Refits, Replicator, replicate
+from markpy.inference.residuals import residuals
 from markpy.inference.result import Fit
 from markpy.inference.revisit import Revisit, revisiting
 from markpy.inference.sets import Sets
@@ -26,10 +27,11 @@ REPLICATES, FEWEST_REPLICATES = 500, 100
 _LEVELS = 10
 _FEWEST_DF = 5
 _PILOT = 20
+_RARE = 5
 _IMPOSSIBLE = 1e-100
 """An estimate on a boundary makes a history rare. Only a fixed value makes it as rare as this."""
 _MOST_ANIMALS = 1e9
-_ONE_HISTORY = "One unlikely history all but settles Fletcher's c-hat. Prefer another estimate."
+ONE_HISTORY = "One unlikely history all but settles Fletcher's c-hat. Prefer another estimate."
 _EXACT = "This model has a parameter for every count, so nothing is left to measure c-hat by."
 
 
@@ -45,14 +47,18 @@ def fletcher_c_hat(fit: Fit, *, progress: Progress | None = None) -> Finding:
     observed, expected = observed[possible], np.maximum(expected[possible], _IMPOSSIBLE)
     pearson = float(((observed - expected) ** 2 / expected).sum()) + (unlisted or 0.0)
     ratios = observed / expected
-    c_hat = pearson / float(ratios.sum())
+    # Each total that the study fixes adds 1 to the sum, whatever the counts.
+    free = float(ratios.sum()) - totals
+    if free < NIL:
+        raise ModelError(_EXACT)
+    c_hat = pearson / free
     statistics: dict[str, float | None] = {"pearson": pearson, "df": None, "histories": None}
-    warnings = [_ONE_HISTORY] if ratios.max() > ratios.sum() / 2 else []
+    warnings = [ONE_HISTORY] if ratios.max() > ratios.sum() / 2 else []
     if unlisted is None:
         df = len(observed) - totals - _counted_k(fit)
         if df < 1:
             raise ModelError(_EXACT)
-        c_hat *= len(observed) / df
+        c_hat *= (len(observed) - totals) / df
         statistics |= {"df": float(df), "histories": float(len(observed))}
         if df < _FEWEST_DF:
             warnings.append(f"The model leaves only {df} df, so any c-hat from it is very rough.")
@@ -115,6 +121,12 @@ def _fixed_totals(revisit: Revisit) -> int:
 
 def _counted_k(fit: Fit) -> int:
     return (fit.k if fit.counted_k is None else fit.counted_k) or 0
+
+
+def is_sparse(fit: Fit, *, progress: Progress | None = None) -> bool:
+    """Whether most of the histories seen are rare. The deviance then grows more slowly than c."""
+    found = residuals(fit, progress)
+    return bool(np.median(found.expected[found.observed > 0]) < _RARE)
 
 
 def median_c_hat(

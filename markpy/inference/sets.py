@@ -9,7 +9,7 @@ import numpy as np
 from markpy.arrays import Array, Floats, Ints, distinct, total_by
 from markpy.data.column import Column
 from markpy.data.dataset import Dataset
-from markpy.errors import ModelError
+from markpy.errors import ModelError, listing
 from markpy.families.likelihood import joined
 from markpy.inference.losses import standard_losses
 from markpy.inference.problem import Problem
@@ -20,11 +20,19 @@ _MOST_CLASSES = 10
 _MOST_CELLS = 600_000
 """Of the likelihood, to compute one table of expected counts."""
 _FEWEST_STAND_INS = 3
+_TELLING_ANIMALS = 10
+"""A covariate is unlikely to agree by chance with the histories of so many."""
 
 
 class Sets:
     def __init__(self, problem: Problem) -> None:
         data = self._data = problem.design.data
+        if traps := trap_covariates(data):
+            raise ModelError(
+                f"The model takes a trap response from {listing(traps)}, which repeat the "
+                "histories, so other histories have no expected counts. TEST 2 and TEST 3 can "
+                "still check live recaptures."
+            )
         symbols, lost = standard_losses(data)
         self.cohorts = problem.likelihood.cohorts(data)
         """Of each row of the model's data, if the data type has them."""
@@ -90,6 +98,27 @@ class Sets:
         places = sizes.cumsum()[:, None] - sizes[:, None] * (np.arange(each) + 0.5) / each
         picked, times = np.unique(np.searchsorted(animals.cumsum(), places), return_counts=True)
         return kinds[picked], times / each
+
+
+def trap_covariates(data: Dataset) -> list[str]:
+    """The columns that say whether a marked animal was caught at one occasion. They are how a
+    trap response is modelled in MARK."""
+    columns = [c for c in data.columns if c.name not in data.groups and len(c.levels) == 2]
+    if not columns:
+        return []
+    codes = data.symbols.astype("U1")
+    seen = (codes != "0") & (codes != ".")
+    marked = np.logical_or.accumulate(seen, axis=1)
+    before = marked[:, :-1]
+    caught, missed = (data.counts @ (before & each) for each in (seen[:, 1:], ~seen[:, 1:]))
+    is_telling = (caught > 0) & (missed > 0) & (caught + missed >= _TELLING_ANIMALS)
+
+    def repeats(column: Column, at: int) -> bool:
+        agrees = (seen[:, at] == column.codes)[marked[:, at]]
+        return bool(agrees.all() or not agrees.any())
+
+    occasions = np.flatnonzero(is_telling) + 1
+    return [c.name for c in columns if any(repeats(c, at) for at in occasions)]
 
 
 def first_states(data: Dataset, cohorts: Ints | None) -> Array:

@@ -11,6 +11,7 @@ import numpy as np
 from markpy.arrays import Bools, Floats
 from markpy.data.dataset import Dataset
 from markpy.errors import MarkpyError
+from markpy.estimators import cjs_c_hat
 from markpy.estimators.cjs_tests import CJS_TESTS, CjsTests
 from markpy.inference import bootstrap
 from markpy.inference.comparison import MOST_C_HAT, Comparison
@@ -25,6 +26,8 @@ if TYPE_CHECKING:
 _SOURCES = {
     MEDIAN: "the median c-hat of",
     FLETCHER: "Fletcher's c-hat for",
+    cjs_c_hat.KIND: "the chi-square over its degrees of freedom of those parts of TEST 2 and "
+    "TEST 3 that apply to",
     bootstrap.KIND: "the deviance over its bootstrap mean for",
 }
 

@@ -6,7 +6,7 @@ from markpy.gui import edits
 from markpy.inference import bootstrap
 from tests.gui.user import PATIENCE_MS, texts
 from tests.recaptures import recaptures
-from tests.support import WALLEYE_MODELS
+from tests.support import WALLEYE_MODELS, counts
 
 
 @pytest.fixture
@@ -113,12 +113,75 @@ def test_live_recaptures_are_tested_with_no_model(user):
     user.press(Qt.Key.Key_Down)
     assert pane.counts.sections[0].parts[0].caption.startswith("TEST 3.SR at occasion 3")
 
+    assert not pane.apply_button.isVisible()
+    assert "First fit a model that allows for them" in pane.c_hat.text()
+
+    edits.add_data(user.session, recaptures(1, copies=2))
+    user.tab("Checks")
+    user.qtbot.waitUntil(pane.apply_button.isVisible, timeout=PATIENCE_MS)
     user.click(pane.apply_button.text())
     user.click("Add to Results")
     user.wait_for_fits()
     (fit,) = user.session.analysis.fits
-    assert user.session.analysis.c_hat == round(fit.findings[0].statistics["c_hat"], 3) > 2
+    assert user.session.analysis.c_hat == round(fit.findings[0].statistics["c_hat"], 3) > 1
     assert not pane.apply_button.isEnabled()
+
+
+def test_both_pages_offer_the_c_hat_of_the_selected_model(user):
+    data = recaptures(2, 1500, transients=0.5)
+    edits.add_data(user.session, data)
+    user.add_models(["phi(I(age==0)) p(.)", "phi(t) p(t)"])
+    user.wait_for_fits()
+    user.menu("&Results", "Estimate c-&hat")
+    checks = user.workspace.checks
+    line, tests = checks.c_hat.tests, checks.cjs_tests
+    user.qtbot.waitUntil(line.button.isVisible, timeout=PATIENCE_MS)
+    own = markpy.cjs_c_hat(user.session.shown_fit).statistics["c_hat"]
+    assert float(line.value.text()) == round(own, 3) < 1.5
+    assert "3.SR is left out" in line.remark.text()
+    assert "choose it above" not in checks.c_hat.advice.text()
+
+    user.menu("&Results", "TEST &2 and TEST 3")
+    user.qtbot.waitUntil(tests.apply_button.isVisible, timeout=PATIENCE_MS)
+    assert tests.apply_button.text() == line.button.text()
+    next_model(user, checks)
+    total = markpy.fit(data, "cjs-tests").findings[0].statistics["c_hat"]
+    offered = f"Apply c-hat {round(total, 3):g}"
+    user.qtbot.waitUntil(lambda: tests.apply_button.text() == offered, timeout=PATIENCE_MS)
+    assert total > 3
+    user.menu("&Results", "Estimate c-&hat")
+    assert "most closely is φ(I(age==0))" in checks.c_hat.advice.text()
+
+
+@pytest.mark.parametrize(("occasions", "is_offered"), [(4, True), (10, False)])
+def test_estimates_that_sparse_counts_spoil_are_shown_but_not_offered(user, occasions, is_offered):
+    edits.add_data(user.session, recaptures(3, 300, occasions, copies=2))
+    user.add_models(["phi(.) p(.)"])
+    user.wait_for_fits()
+    checks = user.workspace.checks
+    user.tab("Checks")
+    user.tab("Bootstrap", checks.tabs)
+    user.type(checks.bootstrap.replicates, "20")
+    user.click("Run Bootstrap")
+    user.wait_for_fits()
+    user.qtbot.waitUntil(lambda: not user.session.sidework.jobs, timeout=PATIENCE_MS)
+    assert checks.bootstrap.apply_button.isVisible() == is_offered
+    user.tab("c-hat", checks.tabs)
+    user.qtbot.waitUntil(lambda: not user.session.sidework.jobs, timeout=PATIENCE_MS)
+    line = checks.c_hat.bootstrap
+    assert float(line.value.text()) > 1
+    assert line.button.isVisible() == is_offered
+    assert ("runs low" in line.remark.text()) != is_offered
+
+
+def test_fletchers_c_hat_is_not_offered_when_one_history_settles_it(user):
+    edits.add_data(user.session, counts("cjs", {"11111": 90, "11000": 30, "10001": 1}))
+    user.add_models(["phi(0.9) p(0.95)"])
+    user.wait_for_fits()
+    user.menu("&Results", "Estimate c-&hat")
+    line = user.workspace.checks.c_hat.fletcher
+    user.qtbot.waitUntil(lambda: "One unlikely" in line.remark.text(), timeout=PATIENCE_MS)
+    assert not line.button.isVisible()
 
 
 def test_each_c_hat_is_applied_by_one_click(user):
@@ -138,6 +201,7 @@ def test_each_c_hat_is_applied_by_one_click(user):
     assert {each.kind for each in user.session.shown_fit.findings} == {
         "median_c_hat",
         "fletcher_c_hat",
+        "cjs_c_hat",
     }
 
 

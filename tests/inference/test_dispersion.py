@@ -26,7 +26,7 @@ def test_fletchers_c_hat_is_its_formula():
     observed = np.array([seen.get(history, 0) for history in chances])
     expected = np.array([*chances.values()]) * [44, 44, 44, 44, 30, 30]
     pearson = ((observed - expected) ** 2 / expected).sum()
-    c_hat = pearson / 4 / (1 + ((observed - expected) / expected).mean())
+    c_hat = pearson / 4 / (1 + ((observed - expected) / expected).sum() / (6 - 2))
     found = markpy.fletcher_c_hat(fit).statistics
     assert found == approx({"c_hat": c_hat, "pearson": pearson, "df": 4, "histories": 6})
     assert "only 4 df" in markpy.fletcher_c_hat(fit).summary

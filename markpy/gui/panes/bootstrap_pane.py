@@ -3,6 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QStackedLayout
 
+from markpy.gui import c_hat_offers
 from markpy.gui.panes.simulation_pane import Simulation, SimulationPane
 from markpy.gui.session import Session
 from markpy.gui.widgets.apply_c_hat import ApplyCHat
@@ -14,7 +15,6 @@ from markpy.gui.widgets.text import Label
 from markpy.inference import bootstrap
 from markpy.inference.result import Fit
 from markpy.reporting.bootstrap_report import Outcome
-from markpy.reporting.dispersion_report import stored_estimate
 
 _INVITATION = (
     "Run Bootstrap simulates many data sets from this model and refits it to each.\n"
@@ -64,7 +64,7 @@ class BootstrapPane(SimulationPane):
             self._fit = fit
             self._show_outcome(Outcome.of(fit))
         outcome, state = Outcome.of(fit), self._state()
-        self.apply_button.offer(stored_estimate(fit, bootstrap.KIND))
+        self.apply_button.offer(c_hat_offers.from_bootstrap(self._session, fit))
         if isinstance(state, str):
             self.warnings.say(state, "problem")
         elif outcome:

@@ -93,7 +93,6 @@ class ChecksTab(QWidget):
         pane = self._checks[self.tabs.currentIndex()]
         if isinstance(pane, CjsTestsPane):
             fit, obstacle = None, self._show_tests()
-            self.model.setEnabled(False)
         else:
             fit = self._session.shown_fit
             obstacle = None if pane is self.predictive else self.obstacle()

@@ -7,10 +7,10 @@ from PySide6.QtWidgets import QSplitter, QWidget
 
 from markpy.data.dataset import Dataset
 from markpy.design.model import Model
-from markpy.errors import MarkpyError, listing
-from markpy.estimators.cjs_tests import CJS_TESTS, CjsTests
-from markpy.families.registry import FAMILIES
+from markpy.errors import MarkpyError
+from markpy.estimators.cjs_tests import CJS_TESTS, CjsTests, wrong_type
 from markpy.gui import model_edits
+from markpy.gui.c_hat_offers import Offer, from_tests
 from markpy.gui.session import Session
 from markpy.gui.sidework import as_progress
 from markpy.gui.widgets.apply_c_hat import ApplyCHat
@@ -28,9 +28,8 @@ _TABLE_HEIGHT = 135
 
 def cjs_tests_of(session: Session, data: Dataset) -> CjsTests | str | None:
     """The tests, or why there are none. None while they are worked out."""
-    if data.type not in CJS_TESTS.types:
-        types = listing((key for key in CJS_TESTS.types if key in FAMILIES), most=len(FAMILIES))
-        return f"TEST 2 and TEST 3 are for live recaptures in an open population: {types} data."
+    if refusal := wrong_type(data):
+        return refusal
     return session.sidework.answer(CJS_TESTS.name, data.fingerprint, partial(_work_out, data))
 
 
@@ -40,6 +39,7 @@ class CjsTestsPane(QWidget):
         self._session = session
         self._tests: CjsTests | None = None
         self.verdict = Label(wrap=True, bold=True)
+        self.c_hat = Label(wrap=True)
         self.apply_button = ApplyCHat(session)
         self.add_button = button("Add to Results", self._keep)
         self.overview = SectionView("The results of the tests")
@@ -51,7 +51,8 @@ class CjsTestsPane(QWidget):
         halves.addWidget(self.overview)
         halves.addWidget(holding(column(title, (self.occasions, 1), self.counts, spacing=4)))
         halves.setSizes([620, 440])
-        layout = column(row((self.verdict, 1), self.apply_button, self.add_button), (halves, 1))
+        verdict = row((self.verdict, 1), self.add_button)
+        layout = column(verdict, row((self.c_hat, 1), self.apply_button), (halves, 1))
         layout.setContentsMargins(0, 10, 0, 0)
         self.setLayout(layout)
         self.occasions.selectionModel().currentRowChanged.connect(self._show_counts)
@@ -65,12 +66,28 @@ class CjsTestsPane(QWidget):
             self.occasions.show_grid(occasions_table(tests))
             self.occasions.selectRow(0)
             self._show_counts(self.occasions.currentIndex())
-        self.apply_button.offer(tests.c_hat)
+        self._offer_c_hat(tests)
         entries = self._session.analysis.entries if self._session.analysis else ()
         is_kept = any(entry.model.name == CJS_TESTS.name for entry in entries)
         self.add_button.setEnabled(not is_kept)
         tip = "These tests are in the results." if is_kept else "Keep them, for the report."
         self.add_button.setToolTip(plain_tip(tip))
+
+    def _offer_c_hat(self, tests: CjsTests) -> None:
+        fit = self._session.shown_fit
+        if tests.c_hat is None:
+            offer, text = Offer(), ""
+        elif fit and fit.k is not None:
+            offer = from_tests(self._session, fit)
+            text = offer.finding.summary if offer.finding else offer.objection
+        elif tests.has_transients:
+            offer = Offer()
+            text = "The transients would swell c-hat. First fit a model that allows for them."
+        else:
+            offer = Offer(tests.c_hat)
+            text = f"For models by time and group alone, c-hat is {tests.c_hat:.3f}."
+        self.apply_button.offer(offer)
+        self.c_hat.setText(text)
 
     def _show_counts(self, index: QModelIndex) -> None:
         if self._tests and index.isValid():

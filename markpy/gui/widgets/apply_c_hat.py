@@ -3,8 +3,10 @@
 from PySide6.QtWidgets import QPushButton
 
 from markpy.gui import edits
+from markpy.gui.c_hat_offers import Offer
 from markpy.gui.session import Session
 from markpy.gui.widgets.text import plain_tip
+from markpy.inference.finding import Finding
 from markpy.reporting.dispersion_report import as_applied
 
 
@@ -13,10 +15,12 @@ class ApplyCHat(QPushButton):
         super().__init__(autoDefault=False)
         self._session = session
         self._value = 1.0
+        self._finding: Finding | None = None
         self.clicked.connect(self._apply)
 
-    def offer(self, estimate: float | None) -> None:
+    def offer(self, offer: Offer) -> None:
         """To be called again whenever the session changes."""
+        estimate, self._finding = offer.usable, offer.finding
         self.setVisible(estimate is not None)
         analysis, self._value = self._session.analysis, as_applied(estimate or 1.0)
         is_applied = analysis is not None and analysis.c_hat == self._value
@@ -28,7 +32,10 @@ class ApplyCHat(QPushButton):
         self.setToolTip(plain_tip("This is the c-hat in use." if is_applied else tip))
 
     def _apply(self) -> None:
+        fit, found = self._session.shown_fit, self._finding
         if analysis := self._session.analysis:
             if entry := self._session.shown_entry:  # or a new best model would take its place
                 self._session.select(analysis.key, entry.key)
             edits.set_c_hat(self._session, analysis, self._value)
+            if fit and found:
+                self._session.inquire(fit, found.kind, "Keeping c-hat", lambda _: found)

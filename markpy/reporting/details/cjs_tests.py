@@ -139,14 +139,17 @@ def _of_trap_response(tests: CjsTests) -> str:
 def _of_c_hat(tests: CjsTests) -> list[str]:
     if tests.c_hat is None:
         return []
-    text = f"c-hat is {tests.c_hat:.3f}, the total chi-square over its degrees of freedom."
+    text = (
+        f"For models by time and group alone, c-hat is {tests.c_hat:.3f}: the total chi-square "
+        "over its degrees of freedom."
+    )
     if tests.c_hat <= 1:
         return [f"{text} As that is not above 1, leave c-hat at 1."]
-    rest, p = tests.total.of(SM, CT, CL), tests.transients[1]
-    if p is not None and p < LEVEL and rest.chi_square is not None:
+    rest = tests.total.of(SM, CT, CL)
+    if tests.has_transients and rest.chi_square is not None:
         return [
-            f"{text} For models that allow for transients, leave out 3.SR: that gives "
-            f"{rest.chi_square / rest.df:.3f}, which can be typed on the Results tab."
+            f"{text} For models that allow every group its transients, leave out 3.SR: that "
+            f"gives {rest.chi_square / rest.df:.3f}."
         ]
     if tests.c_hat > 3:
         return [f"{text} A value above 3 points to a wrong model, which c-hat cannot mend."]
