@@ -3,7 +3,7 @@
 The names in `__all__` are the public API, described in docs/api.md. Submodules are internal.
 """
 
-from markpy.api import configure, example, fit, make_data, plan, read_data
+from markpy.api import configure, example, fit, leave_out_impossible, make_data, plan, read_data
 from markpy.data.dataset import Dataset
 from markpy.data.editing.strata import pool_strata, share_unread
 from markpy.design.model import Model
@@ -53,6 +53,7 @@ __all__ = [
     "example",
     "fit",
     "fletcher_c_hat",
+    "leave_out_impossible",
     "likelihood_ratio",
     "make_data",
     "median_c_hat",

@@ -10,13 +10,14 @@ from markpy.bayes.registry import is_sampled, sampler_for
 from markpy.data.dataset import Dataset, Tally
 from markpy.data.table import Table, text_columns
 from markpy.design.model import Model
-from markpy.errors import ModelError
+from markpy.errors import ImpossibleHistoriesError, ModelError
 from markpy.estimators.registry import estimator_named
 from markpy.examples import example_named
 from markpy.families.registry import family_for
 from markpy.importing.reading import read
 from markpy.importing.study import study_settings
 from markpy.inference.fitting import fit_likelihood
+from markpy.inference.impossible import without_impossible
 from markpy.inference.result import Fit
 from markpy.planning.plan import Plan, make_plan
 
@@ -95,16 +96,32 @@ def fit(data: Dataset, model: str | Model, *, progress: Callable[[str], None] | 
     `progress` is called often, with a few words on the current stage. To stop the fit, raise an
     exception from it.
     """
-    definition = model if isinstance(model, Model) else Model(model.strip())
+    definition = _definition(model)
     if estimator := estimator_named(definition, data):
         if definition.bayes:
             raise ModelError(
                 f"{estimator.name} is not a model with a likelihood, so it takes no priors."
             )
         return estimator.fit(data, definition, progress)
-    if is_sampled(definition, data):
-        return sampler_for(data.type).fit(data, definition, progress)
-    return fit_likelihood(data, definition, progress)
+    try:
+        if is_sampled(definition, data):
+            return sampler_for(data.type).fit(data, definition, progress)
+        return fit_likelihood(data, definition, progress)
+    except ImpossibleHistoriesError as error:
+        raise error.advising("fit it to markpy.leave_out_impossible(data, model)") from None
+
+
+def leave_out_impossible(
+    data: Dataset, model: str | Model, *, progress: Callable[[str], None] | None = None
+) -> Dataset:
+    """The data set without the animals whose histories the model's fixed values rule out.
+
+    Its `about` says how many those were. Fit every model of a comparison to the result.
+    """
+    definition = _definition(model)
+    if estimator_named(definition, data) or family_for(data.type).is_always_sampled:
+        return data
+    return without_impossible(data, definition, progress)
 
 
 def plan(
@@ -124,6 +141,10 @@ def plan(
     typed = {key: _as_typed(value) for key, value in (settings or {}).items()}
     made = make_plan(tool, typed, preset, start_from)
     return made.with_answer(made.declared.answer(made.settings, made.basis, progress, executor))
+
+
+def _definition(model: str | Model) -> Model:
+    return model if isinstance(model, Model) else Model(model.strip())
 
 
 def _as_typed(value: object) -> str:

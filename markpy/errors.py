@@ -27,6 +27,22 @@ class SettingError(ModelError):
         return str(self.args[1])
 
 
+class ImpossibleHistoriesError(ModelError):
+    """A model whose fixed values rule out some of the animals."""
+
+    def __init__(self, cause: str, can_leave_out: bool = False, remedy: str = "") -> None:
+        super().__init__(cause, can_leave_out, remedy)
+        self.cause, self.can_leave_out, self._remedy = cause, can_leave_out, remedy
+
+    def __str__(self) -> str:
+        return f"{self.cause} {self._remedy}".strip()
+
+    def advising(self, way: str) -> "ImpossibleHistoriesError":
+        """With the caller's own way to leave those animals out, if any would remain."""
+        remedy = f"Correct the data or the model, or {way}." if self.can_leave_out else ""
+        return ImpossibleHistoriesError(self.cause, self.can_leave_out, remedy)
+
+
 class ProjectError(MarkpyError):
     """A project file that cannot be opened or saved."""
 

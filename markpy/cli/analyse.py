@@ -3,7 +3,8 @@
 import argparse
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from markpy import api
 from markpy.bayes.registry import SETTINGS
@@ -11,7 +12,7 @@ from markpy.cli.follow_ups import check_follow_ups, followed_up
 from markpy.cli.loading import by_key, load
 from markpy.data.dataset import Dataset
 from markpy.design.model import Model
-from markpy.errors import MarkpyError, listing, quoted, suggestion
+from markpy.errors import ImpossibleHistoriesError, MarkpyError, listing, quoted, suggestion
 from markpy.estimators.registry import estimator_named
 from markpy.families.registry import family_for
 from markpy.inference.comparison import check_c_hat
@@ -39,6 +40,8 @@ def fit(options: argparse.Namespace) -> int:
     models = _models(options, data, sampling)
     if options.draws and not any(model.bayes for model in models):
         raise MarkpyError("--draws is for a posterior. Add --bayes.")
+    if options.leave_out_impossible:
+        data = _without_impossible(data, models)
     fits = [_fit_one(data, model, is_alone=len(models) == 1) for model in models]
     for text in options.then:
         fits = followed_up(fits, text, options.c_hat, notice)
@@ -121,15 +124,34 @@ def _models(options: argparse.Namespace, data: Dataset, sampling: dict[str, str]
     ]
 
 
+def _without_impossible(data: Dataset, models: Sequence[Model]) -> Dataset:
+    for model in models:
+        with _blaming(model, is_alone=len(models) == 1):
+            fewer = api.leave_out_impossible(data, model)
+        if fewer is not data:
+            notice(fewer.about.splitlines()[-1])
+        data = fewer
+    return data
+
+
 def _fit_one(data: Dataset, model: Model, *, is_alone: bool) -> Fit:
     if sys.stderr.isatty():
         notice(f"Fitting {model.text}")
+    with _blaming(model, is_alone=is_alone):
+        try:
+            return api.fit(data, model)
+        except ImpossibleHistoriesError as error:
+            raise error.advising("leave those animals out with --leave-out-impossible") from None
+
+
+@contextmanager
+def _blaming(model: Model, *, is_alone: bool) -> Iterator[None]:
     try:
-        return api.fit(data, model)
+        yield
     except MarkpyError as error:
         if is_alone:
             raise
-        raise type(error)(f"Model {quoted(model.text)}: {error}") from None
+        raise MarkpyError(f"Model {quoted(model.text)}: {error}") from None
 
 
 def _print(analysis: Analysis, plans: Sequence[Plan] = (), *, as_json: bool) -> None:

@@ -121,6 +121,11 @@ def _command_parser() -> argparse.ArgumentParser:
         help="a choice about the file, such as id=COLUMN and occasion=COLUMN for a capture log, "
         "occasions=COLUMN,COLUMN for 0/1 columns, or intervals=1,0.5,2; repeat for more",
     )
+    fit.add_argument(
+        "--leave-out-impossible",
+        action="store_true",
+        help="leave out of every fit the animals that any model's fixed values rule out",
+    )
     fit.add_argument("--bayes", action="store_true", help="sample the posterior")
     fit.add_argument(
         "--prior",

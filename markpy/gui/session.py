@@ -13,7 +13,7 @@ from PySide6.QtGui import QUndoStack
 from markpy import api
 from markpy.data.dataset import Dataset
 from markpy.design.model import Model
-from markpy.errors import SettingError
+from markpy.errors import ImpossibleHistoriesError, SettingError
 from markpy.gui.jobs import Failure, Job, JobQueue, Work
 from markpy.gui.names import entry_name
 from markpy.gui.plan_answers import Answers, Outcome, PlanRun, work_out
@@ -331,4 +331,7 @@ def _inquiry(fit: Fit, kind: str) -> _Inquiry:
 
 
 def _fit(data: Dataset, model: Model, progress: Callable[[str], None]) -> Fit:
-    return api.fit(data, model, progress=progress)
+    try:
+        return api.fit(data, model, progress=progress)
+    except ImpossibleHistoriesError as error:
+        raise error.advising("leave those animals out") from None

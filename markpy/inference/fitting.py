@@ -12,6 +12,7 @@ from markpy.families.profiled import ProfiledLikelihood
 from markpy.families.registry import family_for
 from markpy.inference.blas import one_blas_thread
 from markpy.inference.diagnostics import diagnose
+from markpy.inference.impossible import refuse_impossible_histories
 from markpy.inference.latent_classes import class_warnings, in_class_order
 from markpy.inference.optimiser import Optimum, maximise
 from markpy.inference.problem import Problem, Progress
@@ -26,7 +27,7 @@ def fit_likelihood(data: Dataset, model: Model, progress: Progress | None = None
         problem = Problem(data, model, progress)
         design = problem.design
         cautions = [*unanswered(problem.family.review(design.data), design), *design.cautions]
-        problem.refuse_impossible_histories()
+        refuse_impossible_histories(problem)
         optimum = in_class_order(problem, maximise(problem))
         cautions += problem.link_cautions(optimum.point)
         cautions += problem.likelihood.cautions(problem.reals(problem.betas(optimum.point)))

@@ -9,7 +9,7 @@ import scipy  # its submodules load when first used, which keeps the start page 
 
 from markpy import autodiff
 from markpy.arrays import Floats, Ints
-from markpy.autodiff import LOG_ZERO, Function, LinearMap, Sum, Traced
+from markpy.autodiff import Function, LinearMap, Sum, Traced
 from markpy.data.dataset import Dataset
 from markpy.design.model import Model
 from markpy.design.predictor import Lookup, Predictor
@@ -188,17 +188,6 @@ class Problem:
         """Points that differ from the start by about `spread` on the link scale."""
         steps = random.normal(size=(count, len(self.start))) / self.coordinate_reach
         return self.start + spread * steps
-
-    def refuse_impossible_histories(self) -> None:
-        data = self.design.data
-        logs = self.likelihood.log_probabilities(self.reals(self.betas(self.start)))
-        impossible = ~(logs > LOG_ZERO / 2)
-        if impossible.any():
-            row = data.first_of(impossible)
-            raise ModelError(
-                f"The history {quoted(data.histories.cell(row))} on {data.place(row)} cannot "
-                "happen under this model. Look at the values that it fixes, and at any offset."
-            )
 
     def _cost(self, rows: "Problem | Portion", point: Traced) -> Traced:
         self.report()

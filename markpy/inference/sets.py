@@ -117,7 +117,7 @@ def trap_covariates(data: Dataset) -> list[str]:
         agrees = (seen[:, at] == column.codes)[marked[:, at]]
         return bool(agrees.all() or not agrees.any())
 
-    occasions = np.flatnonzero(is_telling) + 1
+    occasions = (np.flatnonzero(is_telling) + 1).tolist()
     return [c.name for c in columns if any(repeats(c, at) for at in occasions)]
 
 

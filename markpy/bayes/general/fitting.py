@@ -24,6 +24,7 @@ from markpy.estimators.estimator import Request
 from markpy.inference.blas import one_blas_thread
 from markpy.inference.estimate import Estimate, Status
 from markpy.inference.finding import Finding
+from markpy.inference.impossible import refuse_impossible_histories
 from markpy.inference.problem import Problem
 from markpy.inference.result import Diagnostic, Fit
 
@@ -53,7 +54,7 @@ def _run(kind: type[Method], request: Request, priors: Mapping[str, Prior]) -> F
         blank = [replace(slot, default="") for slot in _slots_of(problem)]
         typed = read_priors(request.model.priors, blank)
         cautions = abundance.reviewed(problem, typed)
-        problem.refuse_impossible_histories()
+        refuse_impossible_histories(problem)
         if not len(problem.start):
             raise ModelError("Every value in this model is fixed, so there is nothing to sample.")
         joint, quantities = JointPrior(problem, priors, typed), Quantities(problem)

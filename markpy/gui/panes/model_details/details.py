@@ -14,6 +14,7 @@ from markpy.gui.panes.model_details.covariance import CovariancePane
 from markpy.gui.panes.model_details.diagnostics import DiagnosticsPane
 from markpy.gui.panes.model_details.estimates import EstimatesPane
 from markpy.gui.panes.model_details.further import FurtherPane
+from markpy.gui.panes.model_details.leaving_out import LeaveOutButton
 from markpy.gui.panes.model_details.plots import PlotPane
 from markpy.gui.panes.model_details.shown import Shown
 from markpy.gui.panes.model_details.subsets import SubsetsPane
@@ -43,7 +44,8 @@ class ModelDetails(QWidget):
         self.name = Label(bold=True, short=True)
         self.structure = Label(muted=True, short=True)
         """The formulas, where the user has given the model a name."""
-        self.warnings = Banner()
+        self.leave_out = LeaveOutButton(session)
+        self.warnings = Banner(self.leave_out)
         self.estimates = EstimatesPane(session)
         self.plot = PlotPane(session)
         self.chains = ChainsPane()
@@ -138,7 +140,9 @@ class ModelDetails(QWidget):
     def _warn(self) -> None:
         session = self._session
         analysis, entry, fit = session.analysis, session.shown_entry, session.shown_fit
-        if analysis and entry and session.state(analysis, entry) is State.FAILED:
+        has_failed = analysis and entry and session.state(analysis, entry) is State.FAILED
+        self.leave_out.offer(entry if has_failed else None)
+        if entry and has_failed:
             self.warnings.say(entry.failure or "", "problem")
             return
         advice = [each.message for each in fit.diagnostics] if fit else []
