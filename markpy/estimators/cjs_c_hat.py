@@ -14,7 +14,6 @@ from markpy.design.design import Design, Pims
 from markpy.errors import DataError, ModelError, listing
 from markpy.estimators.cjs_tests import CjsTests, Total
 from markpy.estimators.fit_tables import CL, CT, SR, Component, fit_tables, live_encounters
-from markpy.families.open.robust_parameters import LEAVES, STAYS_AWAY
 from markpy.families.registry import family_for
 from markpy.inference.finding import Finding
 from markpy.inference.problem import Progress
@@ -73,7 +72,12 @@ class _Allowances:
         for name, pims in design.pims.items():
             if "age" in pims.cells.axes and name != _OF_THE_DEAD:
                 self._note_ages(pims)
-        self._is_markovian = LEAVES in design.pims and self._emigration_has_memory()
+        # Of the rates between occasions, only that of staying away can follow another: leaving.
+        self._is_markovian = any(
+            self._has_memory(design.pims[pims.parameter.follows], pims)
+            for pims in design.pims.values()
+            if pims.parameter.follows and "age" in pims.cells.axes
+        )
 
     def tables(self, progress: Progress) -> Total:
         data = self._design.data
@@ -131,8 +135,7 @@ class _Allowances:
         later = _differ_within(values[:, ~first_survival], axes["time"][~first_survival])
         self._cohorts |= later[pims.stratum_of]
 
-    def _emigration_has_memory(self) -> bool:
-        leaves, stays = (self._design.pims[name] for name in (LEAVES, STAYS_AWAY))
+    def _has_memory(self, leaves: Pims, stays: Pims) -> bool:
         if (self._design.matrix.fixed[leaves.indices] == 0).all():
             return False
         if (self._design.matrix.fixed[stays.indices] == 1).all():
