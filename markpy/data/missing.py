@@ -5,10 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from markpy.arrays import Bools, total_by
 from markpy.data.column import Column
 from markpy.data.dataset import Dataset
 from markpy.data.editing.cells import take_rows
 from markpy.errors import DataError, counted, listing, quoted
+
+_BEYOND_CHANCE = 7
+"""Where so many recaptures are expected, none at all has a chance below 1 in 1,000."""
 
 
 def incomplete_columns(data: Dataset) -> list[Column]:
@@ -27,11 +31,30 @@ def drop_missing(data: Dataset, names: Iterable[str]) -> Dataset:
     kept = np.flatnonzero(~gone)
     if not data.counts[kept].any():
         raise DataError(f"Every animal lacks {lacking}, so none would be left.")
+    refuse_leaving_out_the_unseen(data, gone, lacking)
     notice = (
         f"Left out {counted(data.counts[gone].sum(), 'animal')} with no {lacking}, the first on "
         f"{data.place(data.first_of(gone))}. An estimate of N then leaves out their like too."
     )
     return replace(take_rows(data, kept), notices=(*data.notices, notice))
+
+
+def refuse_leaving_out_the_unseen(data: Dataset, gone: Bools, lacking: str) -> None:
+    """Where a value was filled in at recapture, the animals without one are just those that were
+    never seen again. The rest would then overstate survival and capture, in any model."""
+    codes = [history.replace(".", "0") for history in data.histories.levels]
+    first = np.array([len(each) - len(each.lstrip("0")) for each in codes])[data.histories.codes]
+    again = np.array([len(each.replace("0", "")) > 1 for each in codes])[data.histories.codes]
+    if data.counts[gone & again].any():
+        return
+    shares = total_by(first, data.counts * again) / np.maximum(total_by(first, data.counts), 1)
+    if (expected := float((data.counts * gone) @ shares[first])) > _BEYOND_CHANCE:
+        raise DataError(
+            f"None of the {counted(data.counts[gone].sum(), 'animal')} with no {lacking} was seen "
+            f"again, where about {expected:,.0f} would be. It seems to have been recorded at "
+            "recapture, so leaving them out would bias every estimate. Keep them, or use only "
+            "values from the first capture."
+        )
 
 
 def fill_missing(data: Dataset, names: Iterable[str]) -> Dataset:

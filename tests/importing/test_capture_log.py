@@ -136,10 +136,10 @@ def test_other_columns_go_to_animals_or_occasions():
         "tag,year,sex,length,effort / A,2021,M,33,9 / A,2020,F,31,12 / B,2020,,20,12 / "
         "B,2021,M,22,9 / C,2021,F,25,9 / C,2022,F,26,4"
     )
-    assert data.column("sex").cells() == ["F", "M", "F"]
+    assert data.column("sex").cells() == ["F", "", "F"]
     assert data.column("length").cells() == ["31", "20", "25"]
     assert data.by_occasion[1].cells() == ["12", "9", "4"]
-    assert "'sex' is blank at first and taken from a recapture: line 5" in said(data)
+    assert "For 1 tag, 'sex' is blank at first capture, and stays missing" in said(data)
     assert "'A' is 'F' on line 3 and 'M' on line 2" in said(data)
 
 

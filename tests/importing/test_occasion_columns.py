@@ -31,7 +31,7 @@ def test_years_and_dates_give_order_and_intervals():
 
 
 def test_a_trait_is_not_an_occasion_and_the_guess_is_said():
-    data = imported("occ1,occ2,occ10,banded / 1,0,1,1 / 0,1,1,0")
+    data = imported("occ1,occ2,occ10,banded / 1,0,1,1 / 0,1,1,0", "closed")
     assert (data.occasions, "Kept as data: 'banded'" in said(data)) == (3, True)
     data = imported("first,second,adult / 1,0,1 / 1,1,0", "two-sample")
     assert "taken to be 'first' and 'second'" in said(data)

@@ -11,6 +11,7 @@ from markpy.data.column import natural_key, parse_number
 from markpy.data.dataset import Dataset
 from markpy.data.editing.cells import keep_rows
 from markpy.data.editing.columns import measured
+from markpy.data.missing import refuse_leaving_out_the_unseen
 from markpy.errors import DataError, counted, listing, quoted
 
 
@@ -25,7 +26,8 @@ def among(data: Dataset, name: str, values: Collection[str]) -> Condition:
     column = data.column(name)
     holds = np.array([level in values for level in column.levels])[column.codes]
     shown = (quoted(value) if value else "blank" for value in sorted(values, key=natural_key))
-    return Condition(f"{name} is {listing(shown, last='or', most=50)}", holds, np.zeros_like(holds))
+    words = f"{name} is {listing(shown, last='or', most=50)}"
+    return Condition(words, holds, column.missing & ~holds)
 
 
 def between(data: Dataset, name: str, low: str, high: str) -> Condition:
@@ -52,6 +54,8 @@ def filtered(data: Dataset, conditions: Sequence[Condition]) -> Dataset:
         f"{quoted(data.name)}: those where {'; and '.join(each.words for each in conditions)}."
     )
     if unjudged := data.counts[possible & ~kept].sum():
+        for each in conditions:
+            refuse_leaving_out_the_unseen(data, each.unknown, "value to judge by")
         said += f" Left out for want of a value: {counted(unjudged, 'animal')}."
     return _with_own_tallies(keep_rows(data, kept), data, kept).noting(said)
 

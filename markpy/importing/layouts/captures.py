@@ -69,19 +69,22 @@ def sort_columns(
             continue
         used = first.copy()
         used[animal[is_first]] = known[is_first]
-        of_animals.append(column.take(captures.rows[used]))
-        if (late := np.flatnonzero(captures.occasion[used] > captures.occasion[first])).size:
+        # Only survivors can gain a value later, so having one would foretell a recapture.
+        is_late = captures.occasion[used] > captures.occasion[first]
+        of_animals.append(column.take(captures.rows[np.where(is_late, first, used)]))
+        if is_late.any():
             interview.notices.append(
-                f"For {counted(len(late), 'tag')}, {quoted(column.name)} is blank at first and "
-                f"taken from a recapture: {name_lines(captures.lines[used[late]])}. A value that "
-                "only recaptured animals can have will bias a model that uses it."
+                f"For {counted(is_late.sum(), 'tag')}, {quoted(column.name)} is blank at first "
+                f"capture, and stays missing. The value at a recapture is not used, since only "
+                f"survivors can have one: {name_lines(captures.lines[used[is_late]])}."
             )
+        changed = changed[~is_late[captures.animal[changed]]]
         if len(changed) and len(column.levels) > _MOST_CLASSES and column.is_mostly_numeric:
             measured.append(quoted(column.name))
         elif len(changed):
             interview.notices.append(_changes(column, changed, used, captures))
     if measured:
-        interview.notices.append(f"Each animal has its first recorded {listing(measured)}.")
+        interview.notices.append(f"Each animal has the {listing(measured)} of its first capture.")
     if of_occasions:
         names = listing(quoted(column.name) for column in of_occasions)
         interview.notices.append(f"Kept for each occasion, being the same within it: {names}.")

@@ -9,6 +9,7 @@ import numpy as np
 
 from markpy.data.column import Column
 from markpy.data.dataset import name_line
+from markpy.data.intervals import spell_intervals
 from markpy.data.table import COUNT_NAMES, Table
 from markpy.errors import counted, listing, quoted
 from markpy.importing.interview import Interview
@@ -142,9 +143,11 @@ def _schedule(names: Sequence[str], source: Source, interview: Interview) -> Sch
             and wants_intervals(interview)
             and "intervals" not in interview.settings
         ):
-            interview.notices.append(
-                "The occasions are not numbered evenly, but were taken as evenly spaced. "
-                "If they are not, give the intervals."
+            steps = spell_intervals(tuple(np.diff(times).astype(float).tolist()))
+            interview.ask(
+                "intervals",
+                f"The occasions are not numbered evenly: {listing(times)}. Give the intervals, "
+                f"which are {steps} if those numbers are times.",
             )
     if all(map(is_date, names)):
         days = parse_days(names, f"the headings of {source.name}", interview)
