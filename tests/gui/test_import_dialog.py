@@ -282,3 +282,12 @@ def test_histories_that_could_be_of_a_closed_or_an_open_population_are_asked_abo
     assert "closed population or an open one" in listed(dialog.remarks)[0]
     user.click(dialog.types.buttons["closed"].text(), dialog)
     assert add(user, settled(user, dialog)).type == "closed"
+
+
+def test_histories_in_a_number_format_wait_for_an_answer(user, tmp_path):
+    path = tmp_path / "birds.csv"
+    path.write_text("ch,freq\n111.000,7\n110.000,13\n101.000,6\n100.000,24\n", encoding="utf-8")
+    dialog = importing(user, path)
+    assert not dialog.add_button.isEnabled()
+    pick(user, dialog, "history-format", "decimals")
+    assert add(user, dialog).histories.cells() == ["111", "110", "101", "100"]

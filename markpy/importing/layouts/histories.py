@@ -11,6 +11,7 @@ from markpy.errors import listing, quoted
 from markpy.families.registry import FAMILIES
 from markpy.importing.interview import Interview
 from markpy.importing.layouts.layout import Layout
+from markpy.importing.layouts.number_formats import without_number_format
 from markpy.importing.layouts.roles import (
     choose_column,
     choose_count,
@@ -88,13 +89,10 @@ def _restored(histories: Column, source: Source, interview: Interview) -> Column
             ),
         )
         return None
-    lengths = set(map(len, levels)) - {0}
-    if len(lengths) < 2:
-        return histories
-    if all(re.fullmatch(r"[1-9]\d*\.0", level) for level in levels):
-        interview.notices.append("Took the '.0' off histories that had been saved as numbers.")
-        return _restored(histories.mapped(lambda cell: cell[:-2]), source, interview)
-    return _with_leading_zeros(histories, max(lengths), source, interview)
+    plain = without_number_format(histories, source.lines, source.name, interview)
+    if plain is None or len(lengths := set(map(len, plain.levels)) - {0}) < 2:
+        return plain
+    return _with_leading_zeros(plain, max(lengths), source, interview)
 
 
 def _with_leading_zeros(

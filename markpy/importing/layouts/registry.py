@@ -10,6 +10,7 @@ from markpy.errors import listing, quoted
 from markpy.importing.interview import Interview
 from markpy.importing.layouts.capture_log import CAPTURE_LOG
 from markpy.importing.layouts.histories import HISTORIES
+from markpy.importing.layouts.number_formats import without_number_format
 from markpy.importing.layouts.occasion_columns import OCCASION_COLUMNS
 from markpy.importing.layouts.summaries import SUMMARY_LAYOUTS
 from markpy.importing.source import Source
@@ -30,8 +31,13 @@ _CASE = {"same": "Are the same", "different": "Are different"}
 
 def read_table(source: Source, interview: Interview) -> Table | None:
     """None only after noting a problem."""
-    if source.table or (interview.problems and not len(source.lines)):
-        return source.table
+    if table := source.table:
+        if table.usual_type:  # markpy wrote it
+            return table
+        plain = without_number_format(table.histories, table.lines, source.name, interview)
+        return replace(table, histories=plain) if plain else None
+    if interview.problems and not len(source.lines):
+        return None
     interview.progress("Working out the layout")
     titles = {key: layout.title for key, layout in LAYOUTS.items()}
     key = interview.choose("layout", "Layout", titles, _guess(source, interview))
