@@ -34,6 +34,12 @@ def sample_of(data: Dataset) -> Dataset:
     return take_rows(data, np.arange(0, len(data), -(-len(data) // _SAMPLE)))
 
 
+def types_open_to(key: str) -> tuple[str, ...]:
+    """What data of this type can be taken for, or nothing if any that suits. The histories of
+    capture frequencies suit many types, but their order of captures is made up."""
+    return (key,) if key == "frequencies" else ()
+
+
 def try_types(data: Dataset, only: Sequence[str], interview: Interview) -> dict[str, Trial]:
     """A million histories would take each type a second or so. A type that takes a sample of a
     large file is therefore left to `in_full`, should it be chosen."""

@@ -79,8 +79,11 @@ def read(
     if opening is None or not opening.serves(origin, settings):
         opening = _open(origin, Interview(dict(settings), progress))
     so_far, study = opening.interview, Study(data_type, {}, None)
+    stated = opening.source.settings if opening.source else {}
+    is_as_stated = settings.get("layout", stated.get("layout")) == stated.get("layout")
+    answers = {**stated, **settings} if is_as_stated else settings
     interview = Interview(
-        settings, progress, [*so_far.choices], [*so_far.problems], [*so_far.notices]
+        answers, progress, [*so_far.choices], [*so_far.problems], [*so_far.notices]
     )
     try:
         interview.family = family_for(data_type) if data_type else None
@@ -92,7 +95,7 @@ def read(
         interview.problems.append(Problem(str(error)))
     # A reading that stopped at a question may not have come to the choice that a setting is for.
     if study.data is not None and study.type and not any(p.choice for p in interview.problems):
-        _object_to_unused(interview)
+        _object_to_unused(settings, interview)
     said = tuple(interview.choices), tuple(interview.problems), tuple(interview.notices)
     data = None if study.data is None else replace(study.data, notices=said[2])
     return Reading(opening.source, *said, study.type, study.ruled_out, data, opening, study.doubt)
@@ -116,9 +119,9 @@ def _stamp(origin: Origin) -> tuple[int, int] | None:
     return (status.st_mtime_ns, status.st_size) if status else None
 
 
-def _object_to_unused(interview: Interview) -> None:
+def _object_to_unused(settings: Mapping[str, str], interview: Interview) -> None:
     known = [choice.key for choice in interview.choices]
-    for key in interview.settings:
+    for key in settings:
         if key in known:
             continue
         message = f"The setting {quoted(key)} has no use with this file. {suggestion(key, known)}"

@@ -1,6 +1,7 @@
 """A file's cells, before it is known what they mean."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeAlias
 
@@ -32,3 +33,5 @@ class Source:
     """The whole of a text file, to show a line that could not be made a row."""
     table: Table | None = None
     """For a format that says itself what its cells mean, and so needs no layout."""
+    settings: Mapping[str, str] = field(default_factory=dict)
+    """Those that an exported table of counts states for itself."""

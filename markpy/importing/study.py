@@ -20,7 +20,14 @@ from markpy.data.table import Table, parse_counts
 from markpy.errors import DataError, quoted
 from markpy.families.family import Family
 from markpy.families.registry import FAMILIES
-from markpy.importing.candidates import Trial, in_full, object_to_histories, sample_of, try_types
+from markpy.importing.candidates import (
+    Trial,
+    in_full,
+    object_to_histories,
+    sample_of,
+    try_types,
+    types_open_to,
+)
 from markpy.importing.guess import Guess, guess_type
 from markpy.importing.interview import Interview, Problem, join_names
 from markpy.importing.strata import with_strata_settings
@@ -55,7 +62,7 @@ def make_study(table: Table, name: str, interview: Interview) -> Study:
     data = _mended(replace(data, groups=tuple(groups)), interview)
     data = _with_sound_groups(data, interview)
 
-    trials = try_types(data, table.types, interview)
+    trials = try_types(data, table.types or types_open_to(table.usual_type), interview)
     key, doubt = _chosen(trials, data, table.usual_type, interview)
     ruled_out = {key: trial.reason for key, trial in trials.items() if trial.reason}
     if not key:

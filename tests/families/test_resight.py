@@ -241,7 +241,7 @@ def test_histories_without_tallies_are_not_taken_for_mark_resight(tmp_path):
     assert read_file(tmp_path / "a.csv", {}).type == "cjs"
 
 
-@pytest.mark.parametrize("ending", ["inp", "xlsx"])
+@pytest.mark.parametrize("ending", ["csv", "xlsx"])
 def test_batch_counts_stay_batch_counts_through_a_file(salmon, tmp_path, ending):
     write_data(salmon, tmp_path / f"salmon.{ending}")
     again = markpy.read_data(tmp_path / f"salmon.{ending}", LOGIT)

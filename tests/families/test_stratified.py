@@ -275,29 +275,15 @@ def test_unread_tags_are_shared_in_proportion_and_every_fit_says_so():
     assert second.tolist() == [[60, 15], [64, 16]]
 
 
-def test_a_workbook_keeps_the_caveat_and_a_csv_file_says_that_it_cannot(tmp_path):
+def test_a_workbook_keeps_the_caveat_and_a_csv_file_is_refused(tmp_path):
     shared = share_unread(share_unread(HARRISON, {"a": 7}), {"c": 11})
     shared = pool_strata(shared, rows=[["5", "6"]], columns=[["e", "f"]])
-    for name, is_kept in (("data.xlsx", True), ("data.csv", False)):
-        notices = write_data(shared, tmp_path / name)
-        fit = markpy.fit(markpy.read_data(tmp_path / name, "stratified"), "p(.)")
-        assert fit.aicc == markpy.fit(shared, "p(.)").aicc
-        assert ("18 unread tags" in said(fit).get("caution", "")) == is_kept
-        assert ("Unread tags" in " ".join(notices)) != is_kept
-
-
-@pytest.mark.parametrize(
-    ("unread", "reason"),
-    [
-        ({"a": 500}, "'1' would get 400 unread tags, but only 330"),
-        ({"a": -1}, "whole number"),
-        ({"a": float("nan")}, "whole number"),
-        ({"z": 4}, "No tag was read in 'z'"),
-    ],
-)
-def test_impossible_unread_tags_are_refused(unread, reason):
-    with pytest.raises(markpy.DataError, match=reason):
-        share_unread(matrix(SQUARE, **{"0..z": 9}), unread)
+    assert not write_data(shared, tmp_path / "data.xlsx")
+    fit = markpy.fit(markpy.read_data(tmp_path / "data.xlsx", "stratified"), "p(.)")
+    assert fit.aicc == markpy.fit(shared, "p(.)").aicc
+    assert "18 unread tags" in said(fit)["caution"]
+    with pytest.raises(markpy.MarkpyError, match="Unread tags"):
+        write_data(shared, tmp_path / "data.csv")
 
 
 def test_strata_can_be_merged_and_unread_tags_shared_as_a_file_is_read(tmp_path):

@@ -177,8 +177,12 @@ def test_exporting_says_what_the_format_cannot_hold(user, tab, tmp_path):
     user.will_choose(path := tmp_path / "birds.csv")
     user.click("Export Data…")
     user.qtbot.waitUntil(tab.problem.isVisible)
-    assert "intervals" in tab.problem.text()
-    again = markpy.read_data(path, "cjs", intervals=[1, 2])
+    assert "no place for the intervals" in tab.problem.text()
+    assert not path.exists()
+    user.will_choose(path := tmp_path / "birds.xlsx")
+    user.click("Export Data…")
+    user.qtbot.waitUntil(lambda: not tab.problem.isVisible())
+    again = markpy.read_data(path, "cjs")
     assert again.fingerprint == user.session.analysis.data.fingerprint
 
 

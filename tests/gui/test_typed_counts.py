@@ -1,5 +1,6 @@
 """From each form of the Type Counts dialog to an estimate."""
 
+import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
@@ -74,6 +75,8 @@ def test_a_week_without_releases_has_no_recaptures_to_type(user):
 def test_frequencies_beyond_the_occasions_are_closed(user):
     dialog = open_form(user, "frequencies")
     user.keys("29\n15\n15\n16\n27\n")
+    with pytest.raises(markpy.DataError, match="how many occasions"):
+        dialog.form.table()
     user.type(dialog.form.occasions, "5")
     assert [is_open(dialog.form.sheet, row, 1) for row in (4, 5)] == [True, False]
     assert estimates(user, dialog, "Run 2 Estimators") == {"jackknife": 138, "chao": 130}

@@ -31,8 +31,8 @@ TABLES = {
     "week,n1,m2,delay 0,delay 1,u2/4,100,7,5,2,700/5,50,3,3,0,900": WEEKS,
     "jday,n1,X0,X1,u2/4,100,5,2,700/5,50,3,0,900": WEEKS,
     "week,n1,0,1,u2/Wk 4,100,5,2,700/Wk 5,50,3,0,900": WEEKS,
-    "Times caught,Animals/0,/1,29/2,15/3,4/Total,48": TIMES,
-    "f1,f2,f3/29,15,4": TIMES,
+    "Times caught,Animals,Occasions/0,,/1,29,3/2,15,/3,4,/Total,48,": TIMES,
+    "f1,f2,f3,occasions/29,15,4,3": TIMES,
     "pass,catch,effort/2,50,1/1,77,1/3,37,1": PASSES,
     "Site,Pass 1,Pass 2,Pass 3,Total/A,70,45,30,145/B,7,5,7,19": PASSES,
 }
@@ -72,7 +72,7 @@ def test_each_table_is_recognised_and_gives_its_histories(text):
         ("w,a,b,released/1,4,2,0/untagged,30,20,", 2, "released", "fewer than its 6"),
         ("w,a,b,released/1,4,2,9/examined,3,20,", 3, "a", "fewer than its 4"),
         ("w,a,b,released/0,4,2,9/untagged,30,20,", 2, "w", "other than 0"),
-        ("times,animals/0,5/1,9/2,3", 2, "animals", "never caught"),
+        ("times,animals/0,5/1,9/2,3/3,0", 2, "animals", "never caught"),
         ("pass,catch/1,9/3,2", 3, "pass", "pass 2 is missing"),
         ("catch,effort/9,1/4,0", 3, "effort", "above 0"),
         ("site,catch,effort/A,9,1/,4,1/A,2,1", 3, "site", "blank"),
@@ -130,6 +130,14 @@ def test_weeks_with_unknown_headings_for_recaptures_are_asked_about():
 def test_the_number_of_occasions_can_exceed_the_highest_frequency():
     assert read("f1,f2/9,4", occasion_count="6")[0].occasions == 6
     assert "3 times in 2" in read("f1,f2,f3/9,4,1", occasion_count="2")[1].problems[0].message
+
+
+def test_the_number_of_occasions_is_asked_for_unless_the_table_shows_it():
+    (question,) = read("times,animals/1,60/2,14/3,3")[1].problems
+    assert (question.choice, "3 or more" in question.message) == ("occasion-count", True)
+    assert read("times,animals/1,60/2,14/3,3/4,0/5,0")[0].occasions == 5
+    data = read("f1,f2,number of occasions/60,14,10")[0]
+    assert (data.occasions, data.columns) == (10, ())
 
 
 def test_sites_keep_their_own_effort_and_number_of_passes():

@@ -24,6 +24,9 @@ class Study:
     tallies: tuple[Tally, ...] = ()
     decimals: dict[str, int] = field(default_factory=dict)
     """For columns such as 1.10, 1.25, whose last zeros a workbook does not store."""
+    settings: dict[str, str] = field(default_factory=dict)
+    headings: frozenset[str] = frozenset()
+    """How a table of counts is to be read, and the columns that it has."""
 
     def add(self, row: Sequence[str], place: str) -> None:
         match row:
@@ -41,6 +44,10 @@ class Study:
                 self.tallies += (Tally(name, group, _numbers(values, place)),)
             case ["decimals", name, digits] if digits.isdecimal() and len(digits) <= 2:
                 self.decimals[name] = int(digits)
+            case ["columns", *names]:
+                self.headings = frozenset(names)
+            case ["setting", key, *value]:
+                self.settings[key] = "".join(value)
             case [] | ["about", *_]:
                 pass
             case _:
@@ -48,6 +55,10 @@ class Study:
                     f"{place} begins with {quoted(row[0])}, and is not as markpy wrote it. "
                     "Mend it or delete it."
                 )
+
+    def padded(self, columns: Iterable[Column]) -> tuple[Column, ...]:
+        digits = self.decimals
+        return tuple(_with_decimals(c, digits[c.name]) if c.name in digits else c for c in columns)
 
     def applied_to(self, table: Table) -> Table:
         return replace(
@@ -75,15 +86,25 @@ def study_rows(data: Dataset) -> Iterator[list[str]]:
         yield ["tally", tally.name, tally.group, *map(spell_number, tally.values)]
 
 
+def sheet_rows(data: Dataset) -> list[list[str]]:
+    """`study_rows`, with the occasions numbered above any values by occasion."""
+    numbers = ["by occasion", OCCASION_NUMBERS, *map(str, range(1, data.occasions + 1))]
+    rows = list(study_rows(data))
+    first = next((at for at, row in enumerate(rows) if row[0] == numbers[0]), None)
+    return rows if first is None else [*rows[:first], numbers, *rows[first:]]
+
+
 def with_study(source: Source, rows: Iterable[Sequence[str]]) -> Source:
-    """An exported sheet of histories, with what the sheet named "markpy" says about them."""
-    histories, counts = (_find(source, names) for names in (HISTORY_NAMES, COUNT_NAMES))
-    if histories is None:
-        return source  # a sheet that was added to the workbook later
+    """An exported sheet, with what the sheet named "markpy" says about it."""
     study = Study()
     for number, row in enumerate(rows, start=1):
         filled = max((at + 1 for at, cell in enumerate(row) if cell), default=0)
         study.add(row[:filled], f"Row {number} of the sheet {quoted(SHEET)} in {source.name}")
+    if study.headings and study.headings <= {column.name for column in source.columns}:
+        return replace(source, columns=study.padded(source.columns), settings=study.settings)
+    histories, counts = (_find(source, names) for names in (HISTORY_NAMES, COUNT_NAMES))
+    if histories is None or study.headings:
+        return source  # a sheet that was added to the workbook later
     # A sheet cannot show that a row ends in blank cells. The family checks for too many.
     occasions = max((len(column.codes) for column in study.by_occasion), default=0)
     study.by_occasion = tuple(
@@ -91,13 +112,7 @@ def with_study(source: Source, rows: Iterable[Sequence[str]]) -> Source:
         for column in study.by_occasion
         if column.name != OCCASION_NUMBERS
     )
-    columns = tuple(
-        _with_decimals(column, study.decimals[column.name])
-        if column.name in study.decimals
-        else column
-        for column in source.columns
-        if column not in (histories, counts)
-    )
+    columns = study.padded(c for c in source.columns if c not in (histories, counts))
     table = Table(histories, counts, columns, source.lines, source.name, groups=study.groups)
     return replace(source, table=study.applied_to(table))
 

@@ -9,42 +9,44 @@ import numpy as np
 
 from markpy.data.column import Column
 from markpy.data.dataset import PAIR, Dataset
+from markpy.data.repeats import group_names
 from markpy.errors import MarkpyError, counted, quoted
 from markpy.importing.sources.inp_comment import COUNTS, FACTOR, NUMBER, Described, spell_comment
 from markpy.importing.sources.inp_records import HISTORY, MOST_NUMBERS
 from markpy.importing.sources.inp_sections import MOST_GROUPS, TALLIES
 from markpy.importing.sources.study_sheet import spell_number, study_rows
+from markpy.reporting.export.data_counts import came_as_counts
 from markpy.reporting.grid import printable
 
 MOST_LEVELS = 20
+_NOT_OF_CAPTURES = ("change-in-ratio", "reverse")
+_USE_EXCEL = "Export to an Excel workbook (.xlsx), which holds it all."
 
 
 def as_inp(data: Dataset, progress: Callable[[str], None]) -> tuple[bytes, list[str]]:
     """The file, and notices of what MARK cannot take."""
-    if data.width == PAIR or not all(map(HISTORY.fullmatch, data.histories.levels)):
-        raise MarkpyError("MARK cannot read histories like these. Export them to CSV or Excel.")
+    if obstacle := _obstacle(data):
+        raise MarkpyError(f"{obstacle} {_USE_EXCEL}")
     notices: list[str] = []
     described = [each for column in data.columns if (each := _describe(column, data, notices))]
-    groups = [", ".join(labels.values()) for labels in data.group_labels()]
+    groups = group_names(data)
     covariates = [name for each in described for name in each.covariates]
     if len(groups) > MOST_GROUPS or len(groups) + len(covariates) > MOST_NUMBERS:
         raise MarkpyError(
             f"These data have {counted(len(groups), 'group')} and "
-            f"{counted(len(covariates), 'covariate')}, too many for a .inp file. "
-            "Export them to CSV or Excel."
+            f"{counted(len(covariates), 'covariate')}, too many for a .inp file. {_USE_EXCEL}"
         )
     if len(groups) > 1 and (empty := int(np.count_nonzero(data.counts == 0))):
         notices.append(f"A .inp file does not show the group of {counted(empty, 'row')} of 0.")
 
-    blocks = [tally for tally in data.tallies if tally.name in TALLIES and tally.group in groups]
-    rest = replace(data, tallies=tuple(tally for tally in data.tallies if tally not in blocks))
+    rest = replace(data, tallies=())
     rows = [*([kind, name, *labels] for kind, name, labels in described), *study_rows(rest)]
     lines = [*_guide(data, groups, covariates), *spell_comment(rows)]
     records = _records(data, described)
     while batch := list(islice(records, 20_000)):
         progress("Writing the records")
         lines += batch
-    for name, group, values in blocks:
+    for name, group, values in data.tallies:
         lines.append(f"{name} Group={groups.index(group) + 1};")
         lines.append(" ".join(map(spell_number, values)) + ";")
     if data.intervals or data.by_occasion:
@@ -53,6 +55,17 @@ def as_inp(data: Dataset, progress: Callable[[str], None]) -> tuple[bytes, list[
             "at the top of it, for you to type in."
         )
     return "\r\n".join([*lines, ""]).encode("ascii", "replace"), notices
+
+
+def _obstacle(data: Dataset) -> str | None:
+    if came_as_counts(data) or data.type in _NOT_OF_CAPTURES:
+        return "These data are counts, and a .inp file needs the history of each animal."
+    if data.width == PAIR or not all(map(HISTORY.fullmatch, data.histories.levels)):
+        return "MARK cannot read histories like these."
+    for tally in data.tallies:
+        if tally.name not in TALLIES or tally.group not in group_names(data):
+            return f"A .inp file has no place for the values of {quoted(tally.name)}."
+    return None
 
 
 def _describe(column: Column, data: Dataset, notices: list[str]) -> Described | None:

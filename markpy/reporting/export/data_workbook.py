@@ -7,9 +7,8 @@ from typing import Any
 import xlsxwriter
 
 from markpy.data.column import Column, parse_number
-from markpy.data.dataset import Dataset
 from markpy.errors import MarkpyError
-from markpy.importing.sources.study_sheet import OCCASION_NUMBERS, SHEET, spell_number, study_rows
+from markpy.importing.sources.study_sheet import SHEET, spell_number
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 1_048_575, 16_384, 32_767
 _DIGITS_KEPT = 15
@@ -17,22 +16,26 @@ _ABOUT = "markpy reads this sheet when it imports the data, so keep the two toge
 
 
 def as_data_workbook(
-    data: Dataset, columns: Sequence[Column], progress: Callable[[str], None]
+    columns: Sequence[Column], facts: Sequence[list[str]], progress: Callable[[str], None]
 ) -> bytes:
-    """`columns` begin with the histories."""
+    """`facts` are those of the second sheet."""
     longest = [max(map(len, (column.name, *column.levels))) for column in columns]
-    if len(data) > _MOST_ROWS or len(columns) > _MOST_COLUMNS or max(longest) > _LONGEST_TEXT:
+    if (
+        len(columns[0].codes) > _MOST_ROWS
+        or len(columns) > _MOST_COLUMNS
+        or max(longest) > _LONGEST_TEXT
+    ):
         raise MarkpyError(
             f"These data do not fit in Excel, which holds {_MOST_ROWS:,} rows, {_MOST_COLUMNS:,} "
-            f"columns and {_LONGEST_TEXT:,} characters in a cell. Export them to CSV."
+            f"columns and {_LONGEST_TEXT:,} characters in a cell. Export them to .inp or CSV."
         )
     content = io.BytesIO()
     book = xlsxwriter.Workbook(content, {"in_memory": True})
     sheet, text = book.add_worksheet("Data"), book.add_format({"num_format": "@"})
     heading = book.add_format({"bold": True, "bottom": 1, "num_format": "@"})
-    study = [["about", _ABOUT], *_study(data)]
+    study = [["about", _ABOUT], *facts]
     for at, column in enumerate(columns):
-        decimals = _decimals(column) if at else None
+        decimals = None if column.name == "history" else _decimals(column)
         if decimals:
             study.append(["decimals", column.name, str(decimals)])
             look = book.add_format({"num_format": "0." + "0" * decimals})
@@ -60,13 +63,6 @@ def as_data_workbook(
     progress("Packing the workbook")
     book.close()
     return content.getvalue()
-
-
-def _study(data: Dataset) -> list[list[str]]:
-    numbers = ["by occasion", OCCASION_NUMBERS, *map(str, range(1, data.occasions + 1))]
-    rows = list(study_rows(data))
-    first = next((at for at, row in enumerate(rows) if row[0] == numbers[0]), None)
-    return rows if first is None else [*rows[:first], numbers, *rows[first:]]
 
 
 def _decimals(column: Column) -> int | None:

@@ -69,6 +69,7 @@ def study(data):
 @given(st.data())
 def test_export_then_import_changes_nothing(tmp_path_factory, suffix, source):
     data = source.draw(studies(blanks=suffix == ".xlsx"))
+    data = replace(data, tallies=data.tallies[: 1 if suffix == ".inp" else 2])
     write_data(data, path := tmp_path_factory.getbasetemp() / f"data{suffix}")
     interview = Interview()
     back = read_source(path, interview).table.dataset("", "cjs")
@@ -79,6 +80,7 @@ def test_export_then_import_changes_nothing(tmp_path_factory, suffix, source):
 @given(studies(blanks=True))
 def test_a_csv_file_keeps_every_cell_and_says_what_else_it_lacks(tmp_path_factory, data):
     data = replace(data, histories=data.histories.mapped(lambda h: h.replace(".", "0")))
+    data = replace(data, intervals=(), tallies=())
     notices = write_data(data, path := tmp_path_factory.getbasetemp() / "data.csv")
     assert rows(read(path, {}, "cjs").data) == rows(data)
     assert bool(notices) == any(study(data))

@@ -61,7 +61,7 @@ class WeeklyForm(Form):
 
 class FrequenciesForm(Form):
     def __init__(self) -> None:
-        self.occasions = QLineEdit(placeholderText="as many as the highest frequency")
+        self.occasions = QLineEdit(placeholderText="how many times the population was sampled")
         super().__init__(
             "Frequencies",
             "How many animals were caught once, twice and so on. For groups, list the "

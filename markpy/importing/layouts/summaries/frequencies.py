@@ -13,6 +13,7 @@ OCCASION_COUNT = "occasion-count"
 
 _OF = r"((number|no|n|num) (of )?)?"
 _TIMES = rf"{_OF}(times( (caught|captured|seen))?|captures)|capture frequency|[ijk]"
+_OCCASIONS = rf"{_OF}occasions"
 _ANIMALS = rf"{_OF}(animals|individuals|fish)|f ?[ijk]?|freq(uency)?|count|number|n"
 
 
@@ -31,6 +32,7 @@ def _likeness(source: Source) -> float:
 
 def _read(source: Source, interview: Interview) -> Table | None:
     reader = Reader(source, interview)
+    stated = _stated_occasions(reader)
     tip = "For a table with a column for each frequency: caught once, then twice, and so on."
     across = reader.roles("frequencies", "Columns f1, f2, …", _across(source), tip)
     if across:
@@ -46,7 +48,7 @@ def _read(source: Source, interview: Interview) -> Table | None:
         reader.skip_totals([times, *(column.name for column in reader.others)])
         cells = _down(reader, times, animals)
         groups = reader.groups([times])
-    occasions = _occasions(reader, max((k for _, k, _ in cells), default=2))
+    occasions = _occasions(reader, cells, stated)
     for row, k, name in cells:
         count = reader.count(row, name, blank=0)
         if k <= occasions:
@@ -67,16 +69,33 @@ def _down(reader: Reader, times: str, animals: str) -> list[tuple[int, int, str]
     return cells
 
 
-def _occasions(reader: Reader, most: int) -> int:
-    guess = str(min(max(most, 2), MOST_OCCASIONS))
-    tip = "How many times the population was sampled. The jackknife depends on it."
+def _stated_occasions(reader: Reader) -> str:
+    """From a column that has the same number on every row."""
+    for name in named(reader.source, _OCCASIONS):
+        if len(stated := set(reader.columns[name].levels) - {""}) == 1:
+            reader.use([name])
+            return stated.pop()
+    return ""
+
+
+def _occasions(reader: Reader, cells: list[tuple[int, int, str]], stated: str) -> int:
+    most = max((k for _, k, _ in cells), default=2)
+    top = [parse_count(reader.cell(row, name)) for row, k, name in cells if k == most]
+    # A frequency that no animal reached is listed only to show how far they could have gone.
+    guess = stated or (str(most) if top and not any(top) else "")
+    tip = "How many times the population was sampled. The estimates depend on it."
     text = reader.interview.choose(OCCASION_COUNT, "Number of occasions", guess=guess, tip=tip)
-    if not reader.interview.settings.get(OCCASION_COUNT):
-        reader.interview.notices.append(
-            f"The study is taken to have had {guess} occasions, the highest frequency listed. "
-            "If it had more, say so: the jackknife depends on it."
+    if not text:
+        question = "On how many occasions was the population sampled?"
+        reader.object(
+            f"{question} The frequencies show only that it was {most} or more.", OCCASION_COUNT
         )
-    if not 2 <= (number := parse_count(text or guess)) <= MOST_OCCASIONS:
+        return MOST_OCCASIONS
+    if not (stated or reader.interview.settings.get(OCCASION_COUNT)):
+        reader.interview.notices.append(
+            f"The study is taken to have had {guess} occasions, the highest frequency listed."
+        )
+    if not 2 <= (number := parse_count(text)) <= MOST_OCCASIONS:
         rule = f"It must be a whole number from 2 to {MOST_OCCASIONS}."
         reader.object(f"The number of occasions is {quoted(text)}. {rule}", OCCASION_COUNT)
         return MOST_OCCASIONS

@@ -5,14 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from markpy.arrays import Floats
 from markpy.data.column import Column, natural_key
-from markpy.data.dataset import Tally
+from markpy.data.dataset import Dataset, Tally
 from markpy.data.table import Table
 from markpy.errors import quoted
 from markpy.families.family import MOST_OCCASIONS
-from markpy.families.resight.common import KNOWN_MARKS, UNIDENTIFIED, UNMARKED
+from markpy.families.resight.common import KNOWN_MARKS, UNIDENTIFIED, UNMARKED, tallied
 from markpy.families.resight.poisson_likelihood import ABSENT, MOST_SIGHTINGS, code_for
-from markpy.families.resight.surveys import BATCH_UNMARKED, batch_histories
+from markpy.families.resight.surveys import BATCH_UNMARKED, Surveys, batch_histories, is_batch
 from markpy.importing.interview import Interview
 from markpy.importing.layouts.layout import Layout
 from markpy.importing.layouts.summaries.headings import (
@@ -133,6 +134,15 @@ def _read_surveys(source: Source, interview: Interview) -> Table | None:
         "animals, so sigma stays at 0."
     )
     return table and replace(table, tallies=tuple(tallies), intervals=intervals)
+
+
+def batch_counts(data: Dataset) -> dict[str, Floats]:
+    """The columns of counts that batch data were made from, by group and survey. Other data have
+    none."""
+    if not is_batch(data):
+        return {}
+    surveys, unmarked = Surveys.of(data), tallied(data, BATCH_UNMARKED, data.occasions)
+    return {"marks available": surveys.marks, "marks seen": surveys.seen, "unmarked seen": unmarked}
 
 
 def _occasions(reader: Reader, rows: _Rows, survey: str) -> tuple[dict[int, int], list[int]]:
