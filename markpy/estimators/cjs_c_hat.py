@@ -14,6 +14,7 @@ from markpy.design.design import Design, Pims
 from markpy.errors import DataError, ModelError, listing
 from markpy.estimators.cjs_tests import CjsTests, Total
 from markpy.estimators.fit_tables import CL, CT, SR, Component, fit_tables, live_encounters
+from markpy.estimators.homogeneity import p_in_words
 from markpy.families.registry import family_for
 from markpy.inference.finding import Finding
 from markpy.inference.problem import Progress
@@ -51,7 +52,7 @@ def cjs_c_hat(fit: Fit, *, progress: Progress | None = None) -> Finding:
         statistics={"c_hat": c_hat, **statistics},
         warnings=tuple(total.cautions()),
         summary=f"For this model, TEST 2 and TEST 3 give a c-hat of {c_hat:.3f} (chi-square "
-        f"{total.chi_square:,.2f}, {total.df} df). {changes}".strip(),
+        f"{total.chi_square:,.2f}, {total.df} df, {p_in_words(total.p or 0.0)}). {changes}".strip(),
     )
 
 

@@ -38,6 +38,7 @@ class BootstrapPane(SimulationPane):
         self.warnings = Banner()
         self.verdict = Label(wrap=True, bold=True)
         self.method = Label(muted=True, short=True)
+        self.objection = Label(muted=True, short=True)
         self.table = GridView("Bootstrap statistics")
         self.plot = PlotView("Histograms of the simulated statistics")
 
@@ -52,6 +53,7 @@ class BootstrapPane(SimulationPane):
                     self.table,
                     (self.plot, 1),
                     self.method,
+                    self.objection,
                 )
             )
         )
@@ -64,7 +66,10 @@ class BootstrapPane(SimulationPane):
             self._fit = fit
             self._show_outcome(Outcome.of(fit))
         outcome, state = Outcome.of(fit), self._state()
-        self.apply_button.offer(c_hat_offers.from_bootstrap(self._session, fit))
+        offer = c_hat_offers.from_bootstrap(self._session, fit)
+        self.apply_button.offer(offer)
+        self.objection.setText(offer.objection)
+        self.objection.setVisible(bool(offer.objection))
         if isinstance(state, str):
             self.warnings.say(state, "problem")
         elif outcome:

@@ -16,9 +16,9 @@ _AS_WRITTEN = "dots"
 _DECIMALS = re.compile(r"(\d+(?:[,.'’ ]\d{3})*)([.,]0+)", re.ASCII)
 _THOUSANDS = re.compile(r"0|[1-9]\d{0,2}(?:[,.'’ \u00a0\u202f]\d{3})*", re.ASCII)
 _LABELS = {
-    "decimals": "A number with decimals",
-    "thousands": "A number with separators",
-    _AS_WRITTEN: "Dots are occasions not sampled",
+    "decimals": "with decimals",
+    "thousands": "with separators",
+    _AS_WRITTEN: "with dots for no sampling",
 }
 
 
@@ -33,7 +33,7 @@ def without_number_format(
     is_marked = np.array([not level.isdecimal() and bool(level) for level in histories.levels])
     row = int(np.argmax(is_marked[histories.codes]))
     cell, line = histories.cell(row), int(lines[row])
-    options = {key: f"{_LABELS[key]}: {read(cell)}" for key, read in readings.items()}
+    options = {key: f"{read(cell)}, {_LABELS[key]}" for key, read in readings.items()}
     tip = "A spreadsheet may take a history for a number, and save it in a number's format."
     guess = next(iter(readings)) if len(readings) == 1 else ""
     answer = interview.choose(KEY, f"The history {cell} is", options, guess, tip)
