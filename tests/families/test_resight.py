@@ -1,5 +1,6 @@
 """Mark-resight against MARK's printed results, plain integration and simulation."""
 
+from collections import Counter
 from itertools import product
 
 import numpy as np
@@ -20,7 +21,7 @@ from markpy.inference.problem import Problem
 from markpy.paths import resource
 from markpy.reporting.details.registry import detail_sections
 from markpy.reporting.export.data_files import write_data
-from tests.families.simulated_sightings import example_text, photographed, surveyed
+from tests.families.simulated_sightings import example_text, photographed, sightings, surveyed
 
 LOGIT, POISSON = "logit-normal", "poisson-log-normal"
 HEADER = "marks available,sample size,marks seen"
@@ -170,7 +171,38 @@ def test_unidentified_marks_count_as_marks_seen():
     data = made(counts, [8000], tallies={"Marked Unidentified": [100, 100]})
     fit = markpy.fit(data, "p(.) sigma(0)")
     assert fit.estimates[0].estimate == approx(1000 + 8000 / 0.8, rel=1e-3)
-    assert "not identified" in said(fit)
+    # Of 2,000 chances, 800 were sightings, whether or not the mark could be read.
+    marked, unmarked = 10_000**2 * 0.6 / 800, 20_000 * 0.4 * 0.6 / 0.8**2
+    assert fit.estimates[0].se ** 2 == approx(marked + unmarked, rel=0.02)
+
+
+def test_unidentified_photographs_add_their_error():
+    random, sizes = np.random.default_rng(2), []
+    for _ in range(60):
+        times = sightings(random, 1000, 2.0, 0.6)
+        read = random.binomial(times[:100], 0.5)
+        tallies = {"Known Marks": [100], "Marked Unidentified": [(times[:100] - read).sum()]}
+        data = made(Counter(f"{k:02}" for k in read), [times[100:].sum()], POISSON, tallies)
+        sizes.append(markpy.fit(data, "sigma(.)").estimates[0])
+    assert np.std([(size.estimate - 1000) / size.se for size in sizes]) == approx(1, abs=0.2)
+
+
+def test_with_unknown_marks_the_interval_holds_n_though_animals_differ():
+    random = np.random.default_rng(3)
+    studies = (photographed(random, 1000, 150, 1.0, 1.0, known=False) for _ in range(40))
+    sizes = [markpy.fit(data, "alpha(.) sigma(.)").estimates[0] for data in studies]
+    assert np.median([size.estimate for size in sizes]) == approx(1000, rel=0.1)
+    assert np.mean([size.lower < 1000 < (size.upper or np.inf) for size in sizes]) >= 0.85
+
+
+def test_unknown_marks_truncate_the_distribution_over_all_animals():
+    data = made({"01": 1, "04": 1}, [50], POISSON, {"Known Marks": [0]})
+
+    def chance(times):
+        return over_animals(lambda z: stats.poisson.pmf(times, 0.8 * np.exp(1.2 * z)))
+
+    for history, log in log_probabilities(data, "alpha(0.8) sigma(1.2)"):
+        assert log == approx(np.log(chance(int(history)) / (1 - chance(0))), abs=1e-7)
 
 
 def test_known_marks_without_histories_were_never_seen(read):

@@ -185,6 +185,22 @@ def log_density(count: Floats, mean: Traced, variance: Traced) -> Traced:
     return -(anp.log(2 * np.pi * variance) + (count - mean) ** 2 / variance) / 2
 
 
+def many_unidentified(seen: Floats, unidentified: Floats) -> Bools:
+    """Fewer add too little error to part from MARK, which takes their number as known."""
+    return np.asarray(unidentified > _MANY_UNIDENTIFIED * (seen + unidentified))
+
+
+def unidentified_variance(
+    unmarked: Traced, marks: Traced, chance: Traced, spread: Traced
+) -> Traced:
+    """What unidentified marks add to the variance of the unmarked total about its estimate.
+
+    They add `chance` to the variance of one animal's count, and `spread` since the animals most
+    often seen are most often among them. Their rate is a mean over the marks, with its error.
+    """
+    return anp.maximum(unmarked * spread + unmarked**2 * (chance + spread) / marks, 0.0)
+
+
 def review_sightings(
     data: Dataset, marks: Floats, seen: Floats, unidentified: Floats, unmarked: Floats
 ) -> list[str]:
@@ -204,10 +220,6 @@ def review_sightings(
         ),
         f"Fewer than {_FEW_UNMARKED} unmarked animals were seen{{}}. The likelihood takes their "
         "number to be normal, which is rough for so few.": unmarked < _FEW_UNMARKED,
-        f"Over {_MANY_UNIDENTIFIED:.0%} of the marks seen were not identified{{}}. Their number "
-        "is taken as known, so the standard error of N is too small.": (
-            unidentified > _MANY_UNIDENTIFIED * (seen + unidentified)
-        ),
     }
     return [text for each in doubts.items() for text in said_of(data, each[0], each[1] * marks > 0)]
 

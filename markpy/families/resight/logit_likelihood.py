@@ -43,6 +43,13 @@ def _averaged(values: Traced, weights: Floats) -> Traced:
     return anp.sum(values * weights[:, None, None], axis=-3)
 
 
+def _together(nodes: _AtNodes) -> Traced:
+    """Twice the covariance of an animal's sighting at each survey with its earlier ones."""
+    excess = nodes.chances - nodes.mean[..., None, :, :]
+    earlier = anp.dot(excess, np.triu(np.ones((excess.shape[-1],) * 2), 1))
+    return 2 * _averaged(excess * earlier, nodes.weights)
+
+
 class LogitNormalLikelihood(Likelihood):
     """A *pattern* is one population's history within its session."""
 
@@ -66,6 +73,9 @@ class LogitNormalLikelihood(Likelihood):
         self._available = surveys.marks[cells] * self._made
         self._seen = surveys.seen[cells] * self._made
         self._unread = surveys.unidentified[cells] * self._made / np.maximum(self._available, 1)
+        self._many_unread = common.many_unidentified(
+            total(self._seen), total(self._unread * self._available)
+        )
         self._find_patterns()
 
         rough = (self._seen + 0.5) / (self._available + 1)
@@ -116,14 +126,17 @@ class LogitNormalLikelihood(Likelihood):
         return log_total(anp.swapaxes(by_node, -1, -2) + np.log(nodes.weights))
 
     def _unmarked_moments(self, real: Reals, nodes: _AtNodes) -> tuple[Traced, Traced]:
-        chances, mean = nodes.chances, nodes.mean
-        unmarked = real["N"].value[..., None] + self._latecomers
-        sighted, excess = mean + self._unread, chances - mean[..., None, :, :]
         # The animals unmarked at a survey were unmarked at all earlier ones too.
-        earlier = anp.dot(excess, np.triu(np.ones((mean.shape[-1],) * 2), 1))
-        together = _averaged(excess * earlier, nodes.weights)
-        variances = anp.maximum(sighted * (1 - sighted), 0.0) + 2 * together
+        unmarked, sighted = real["N"].value[..., None] + self._latecomers, nodes.mean + self._unread
+        variances = anp.maximum(sighted * (1 - sighted), 0.0) + _together(nodes)
         return total(unmarked * sighted), total(unmarked * variances)
+
+    def _unread_variance(self, real: Reals, nodes: _AtNodes) -> Traced:
+        mean, sighted = nodes.mean, nodes.mean + self._unread
+        chance = total(sighted * (1 - sighted) - mean * (1 - mean))
+        spread = ((total(sighted) / (total(mean) + 1e-12)) ** 2 - 1) * total(_together(nodes))
+        added = common.unidentified_variance(real["N"].value, self._marks, chance, spread)
+        return added * self._many_unread
 
     def log_probabilities(self, real: Reals) -> Traced:
         entries = np.ones(len(self._rows)), (self._rows, self._pattern_of)
@@ -132,7 +145,10 @@ class LogitNormalLikelihood(Likelihood):
 
     def log_likelihood(self, real: Reals) -> Traced:
         nodes = self._at_nodes(real)
-        unmarked = common.log_density(self._unmarked, *self._unmarked_moments(real, nodes))
+        mean, variance = self._unmarked_moments(real, nodes)
+        if self._many_unread.any():
+            variance = variance + self._unread_variance(real, nodes)
+        unmarked = common.log_density(self._unmarked, mean, variance)
         return anp.dot(self._pattern_logs(nodes), self._counts) + total(unmarked)
 
     def structure(self, real: Reals) -> Traced:

@@ -3,6 +3,7 @@
 An animal's sightings in a session are Poisson with rate alpha exp(sigma z), where z is standard
 normal. The total for the U unmarked animals is normal, with U times the mean and the variance of
 one animal's count. If the number of marks is unknown, the counts are conditional on being seen.
+That condition applies after averaging over z, since the marks seen are those easiest to see.
 """
 
 from dataclasses import dataclass
@@ -91,6 +92,7 @@ class PoissonLikelihood(Likelihood):
         self._counts = total_by(self._pattern_of, animals)
 
         seen = total_by(self._owner, self._counts * self._times, size)
+        self._many_unread = common.many_unidentified(seen, self._unread)
         rate = (seen + 0.5) / self._marks
         rate = np.maximum(rate - self._unknown * np.exp(1 - rate), 0.01)
         unmarked = (self._unmarked + 1) / (rate + self._unread / self._marks)
@@ -111,7 +113,7 @@ class PoissonLikelihood(Likelihood):
         logs, log_weights = self._log_rates(real, times.max())
         rest = log_weights - anp.exp(logs)
         if self._unknown.any():
-            rest = rest - self._unknown[:, None] * _log_seen(logs)
+            rest = rest - self._log_listed(real)[..., None]
         pick = np.eye(len(self._populations))[:, owner]
         logs, rest = (anp.dot(anp.swapaxes(each, -1, -2), pick) for each in (logs, rest))
         by_node = anp.swapaxes(logs * times + rest, -1, -2)
@@ -120,16 +122,25 @@ class PoissonLikelihood(Likelihood):
     def _log_mean(self, real: Reals) -> Traced:
         return anp.minimum(real["alpha"].log + real["sigma"].value ** 2 / 2, _LARGEST_LOG)
 
+    def _log_listed(self, real: Reals) -> Traced:
+        """The chance that a marked animal is in the data: if marks are unknown, of being seen."""
+        logs, log_weights = self._log_rates(real, 1)
+        return self._unknown * log_total(_log_seen(logs) + log_weights)
+
     def _all_marks(self, real: Reals) -> Traced:
-        unseen = -self._unknown * _log_seen(self._log_mean(real))
-        return self._marks * anp.exp(anp.minimum(unseen, _LARGEST_LOG))
+        if not self._unknown.any():
+            return self._marks
+        return self._marks * anp.exp(anp.minimum(-self._log_listed(real), _LARGEST_LOG))
 
     def _moments(self, real: Reals) -> tuple[Traced, Traced]:
         """Of the sightings of one unmarked animal."""
         mean = anp.exp(self._log_mean(real))
         rate = mean + self._unread / self._all_marks(real)
-        spread = anp.expm1(anp.minimum(real["sigma"].value ** 2, _LARGEST_LOG))
-        return rate, rate + mean**2 * spread
+        return rate, rate + mean**2 * self._spread(real)
+
+    def _spread(self, real: Reals) -> Traced:
+        """The squared CV of the animals' rates."""
+        return anp.expm1(anp.minimum(real["sigma"].value ** 2, _LARGEST_LOG))
 
     def log_probabilities(self, real: Reals) -> Traced:
         entries = np.ones(len(self._rows)), (self._rows, self._pattern_of[: len(self._rows)])
@@ -138,8 +149,14 @@ class PoissonLikelihood(Likelihood):
 
     def log_likelihood(self, real: Reals) -> Traced:
         marked = anp.dot(self._log_chances(real, self._owner, self._times), self._counts)
-        moments = (real["U"].value * each for each in self._moments(real))
-        return marked + total(common.log_density(self._unmarked, *moments))
+        unmarked, (rate, variance) = real["U"].value, self._moments(real)
+        doubt = 0.0
+        if self._many_unread.any():
+            mean, marks = anp.exp(self._log_mean(real)), self._all_marks(real)
+            spread = (rate**2 - mean**2) * self._spread(real)
+            doubt = common.unidentified_variance(unmarked, marks, rate - mean, spread)
+        variance = unmarked * variance + doubt * self._many_unread
+        return marked + total(common.log_density(self._unmarked, unmarked * rate, variance))
 
     def structure(self, real: Reals) -> Traced:
         """Two moments of a marked animal's count, and the unmarked sightings expected."""

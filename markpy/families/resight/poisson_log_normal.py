@@ -58,11 +58,7 @@ def _review(data: Dataset) -> list[str]:
             "The number of marks is unknown and no marked animal was seen twice, so nothing says "
             "how many were missed."
         )
-    rough = (
-        "The number of marks is unknown{}. If some animals are easier to see than others, N will "
-        "be too low, the more so the fewer times each is seen."
-    )
-    return [*cautions, *common.said_of(data, rough, ~found.known & (found.marks > 0))]
+    return cautions
 
 
 def _summarise(data: Dataset, rows: Bools) -> Mapping[str, float]:
