@@ -10,7 +10,9 @@ from markpy.data.dataset import Dataset
 from markpy.design.model import Model
 from markpy.design.parameters import Where
 from markpy.errors import listing
-from markpy.inference.estimate import Estimate, Scale, Status
+from markpy.estimators.limits import Limits, spanning, summed, whole, with_limits
+from markpy.inference.estimate import Estimate, Scale, Status, interval
+from markpy.inference.finding import DETAILS, Finding
 from markpy.inference.result import Diagnostic, Fit
 
 _ROUNDING = 1e-9
@@ -26,6 +28,8 @@ class Rate:
     scale: Scale
     effect: float = 0.0
     """The change in N for a unit change in it, which gives their covariance."""
+    limits: Limits | None = None
+    """Unless they follow from its standard error."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,17 @@ class Size:
     se: float = 0.0
     rate: Rate | None = None
     remarks: tuple[Diagnostic, ...] = ()
+    limits: Limits | None = None
+    """Unless they are log-normal on the animals never caught."""
+    is_biased: bool = False
+    """Whether its limits allow for a bias, which does not average out over groups."""
+
+    @property
+    def log_normal(self) -> Limits:
+        """In whole animals, for joining to other limits."""
+        if self.value is None or self.value <= self.caught:
+            return self.caught, math.inf if self.value is None else self.caught
+        return whole(interval(self.value, self.se, Scale.LOG, self.caught))
 
 
 def caution(message: str) -> tuple[Diagnostic]:
@@ -45,6 +60,12 @@ def caution(message: str) -> tuple[Diagnostic]:
 
 
 NOTHING_CAUGHT = Size(0, 0, remarks=caution("Nothing was caught, and N is taken to be 0."))
+
+
+def with_interval(fit: Fit, kind: str) -> Fit:
+    """With the kind of its interval among its details, for the methods of a report."""
+    details = fit.finding(DETAILS) or Finding(kind=DETAILS)
+    return fit.with_finding(replace(details, settings={**details.settings, "interval": kind}))
 
 
 def fit_of(data: Dataset, model: Model, sizes: Sequence[Size]) -> Fit:
@@ -56,7 +77,7 @@ def fit_of_parts(
     data: Dataset, model: Model, sizes: Sequence[Size], labels: Sequence[dict[str, str]]
 ) -> Fit:
     """The total, then each part that has a label."""
-    sizes = [_floored(size) for size in sizes]
+    sizes = [_within_limits(_floored(size)) for size in sizes]
     of_sizes, of_rates = np.zeros((2, len(sizes), 2 * len(sizes)))
     for at, size in enumerate(sizes):
         shared = size.rate.effect * size.rate.se if size.rate else 0.0
@@ -88,10 +109,26 @@ def _floored(size: Size) -> Size:
     return replace(size, value=size.caught, remarks=remarks)
 
 
+def _within_limits(size: Size) -> Size:
+    if size.value is None or size.limits is None:
+        return replace(size, limits=None)
+    lower, upper = spanning(size.limits, (size.value, size.value))
+    return replace(size, limits=(max(lower, size.caught), upper))
+
+
 def _total(sizes: Sequence[Size]) -> Size:
     values = [size.value for size in sizes if size.value is not None]
     value = sum(values) if len(values) == len(sizes) else None
-    return Size(sum(size.caught for size in sizes), value, math.hypot(*(s.se for s in sizes)))
+    is_known = all(size.se or size.value == size.caught for size in sizes)
+    se = math.hypot(*(size.se for size in sizes)) * is_known
+    total = Size(sum(size.caught for size in sizes), value, se)
+    parts = [(size.caught, size.value or 0.0, size.limits) for size in sizes if size.limits]
+    if value is None or not parts:
+        return total
+    if len(parts) == 1 or any(size.is_biased for size in sizes):
+        lower, upper = np.sum([limits for *_, limits in parts], axis=0)
+        return replace(total, limits=(lower, upper))
+    return replace(total, limits=summed(parts))
 
 
 def _abundance(size: Size, where: Where) -> Estimate:
@@ -105,14 +142,16 @@ def _abundance(size: Size, where: Where) -> Estimate:
         scale=Scale.LOG,
         floor=size.caught,
     )
-    return estimate.with_se(size.se if size.se and status is Status.OK else None)
+    estimate = estimate.with_se(size.se if size.se and status is Status.OK else None)
+    return with_limits(estimate, size.limits) if size.limits else estimate
 
 
 def _rate(rate: Rate, where: Where) -> Estimate:
     estimate = Estimate(
         parameter=rate.name, where=where, estimate=rate.value, derived=True, scale=rate.scale
     )
-    return estimate.with_se(rate.se or None)
+    estimate = estimate.with_se(rate.se or None)
+    return with_limits(estimate, rate.limits) if rate.limits else estimate
 
 
 def _remarks(sizes: Sequence[Size], labels: Sequence[dict[str, str]]) -> tuple[Diagnostic, ...]:

@@ -101,7 +101,9 @@ def size_from(captures: Captures, estimate: Callable[[Captures], Size]) -> Size:
         return size
     remark = caution(f"N is estimated without the {counted(lost, 'animal')} lost, then adds them.")
     value = None if size.value is None else size.value + lost
-    return replace(size, caught=caught + lost, value=value, remarks=size.remarks + remark)
+    limits = size.limits and (size.limits[0] + lost, size.limits[1] + lost)
+    remarks = size.remarks + remark
+    return replace(size, caught=caught + lost, value=value, remarks=remarks, limits=limits)
 
 
 def details_of(tables: Sequence[Sequence[Mapping[str, float]]]) -> Finding:

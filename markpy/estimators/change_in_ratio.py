@@ -8,10 +8,10 @@ from markpy.data.ratios import Ratios, class_names
 from markpy.data.repeats import rows_by_group
 from markpy.design.model import Model
 from markpy.errors import DataError, quoted
-from markpy.estimators.by_group import Size, caution, fit_of
+from markpy.estimators.by_group import Size, caution, fit_of, with_interval
 from markpy.estimators.estimator import Estimator, without_settings
-from markpy.inference.estimate import Z
-from markpy.inference.result import Diagnostic, Fit
+from markpy.estimators.limits import Limits, by_test
+from markpy.inference.result import Fit
 
 
 @dataclass(frozen=True)
@@ -58,16 +58,32 @@ class Shift:
         variance = (at_first * weights[1]) ** 2 * first + (left * weights[0]) ** 2 * second
         return math.sqrt(variance) / abs(before - after)
 
+    def limits(self) -> Limits:
+        """Fieller's: each N for which the first class, before and after, differs by its removals.
+
+        Two of each class are added for the variances, so that a survey of one class has some.
+        """
+        (before, taken, after), removed = self.shares, float(self.counts.removed.sum())
+        first, second = (
+            float((x + 2).prod() / (x + 2).sum() ** 2 / x.sum())
+            for x in (self.counts.before, self.counts.after)
+        )
+
+        def chi_square(size: float) -> float:
+            left = size - removed
+            gap = size * before - left * after - removed * taken
+            return gap**2 / (size**2 * first + left**2 * second)
+
+        return by_test(chi_square, removed, removed + self.remaining())
+
     def size(self) -> Size:
-        (before, _, after), removed = self.shares, float(self.counts.removed.sum())
-        remarks: tuple[Diagnostic, ...] = ()
-        if abs(before - after) < Z * math.sqrt(sum(self.variances)):
-            remarks += caution(
-                "The change in the ratio could be chance, so N may be far above the upper limit."
-            )
-        if not all(self.variances):
-            remarks += caution("A survey saw only one class, so the standard error is too small.")
-        return Size(removed, removed + self.remaining(), self.se(), remarks=remarks)
+        removed, limits = float(self.counts.removed.sum()), self.limits()
+        remarks = caution(
+            "The change in the ratio could be chance, so N has no upper limit."
+        ) * math.isinf(limits[1])
+        se = self.se() if all(self.variances) else 0.0
+        remarks += caution("A survey saw only one class, so there is no standard error.") * (not se)
+        return Size(removed, removed + self.remaining(), se, remarks=remarks, limits=limits)
 
 
 def shifts_by_group(data: Dataset) -> list[Shift]:
@@ -85,7 +101,8 @@ def _obstacle(data: Dataset) -> str | None:
 def _run(data: Dataset, model: Model) -> Fit:
     if obstacle := _obstacle(data):
         raise DataError(obstacle)
-    return fit_of(data, model, [shift.size() for shift in shifts_by_group(data)])
+    sizes = [shift.size() for shift in shifts_by_group(data)]
+    return with_interval(fit_of(data, model, sizes), "fieller")
 
 
 ESTIMATORS = (

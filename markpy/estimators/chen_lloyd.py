@@ -20,10 +20,12 @@ from markpy.estimators.by_group import Size, fit_of_parts
 from markpy.estimators.division import class_counts
 from markpy.estimators.estimator import Estimator, Request
 from markpy.estimators.options import Option, Settings, Takes
+from markpy.inference.estimate import Estimate
 from markpy.inference.finding import DETAILS, Finding
 from markpy.inference.result import Diagnostic, Fit
 
 _MOST_BINS = 400
+_BOTH = "both-totals"
 _BANDWIDTH = 0.75
 """By default, in bin widths."""
 _NEGLIGIBLE = 1e-9
@@ -79,7 +81,8 @@ def _chen_lloyd(request: Request) -> Fit:
     doubts = (Diagnostic("caution", each) for each in _doubts(fitted, column.name, centres))
     size = Size(data.animals, total, float(fitted.se(every)), remarks=tuple(doubts))
     fit = fit_of_parts(data, request.model, [size], [{}])
-    fit = limits.limited(fit, [limits.by_formula(settings["interval"], fit.estimates[0])])
+    raw_row = replace(fit.estimates[0], estimate=raw).with_se(raw_se)
+    fit = limits.limited(fit, [_limits(settings["interval"], fit.estimates[0], raw_row)])
     used = {"width": width, "h1": h1, "h2": h2, "first": centres[0], "last": centres[-1]}
     details = Finding(
         kind=DETAILS,
@@ -102,6 +105,13 @@ def _chen_lloyd(request: Request) -> Fit:
         summary=f"Smoothed total {total:,.0f}; raw total {raw:,.0f} (SE {raw_se:,.0f}).",
     )
     return fit.with_finding(details)
+
+
+def _limits(kind: str, smoothed: Estimate, raw: Estimate) -> limits.Limits | None:
+    if kind != _BOTH:
+        return limits.by_formula(kind, smoothed)
+    found = [each for row in (smoothed, raw) if (each := limits.by_formula(limits.LOG_NORMAL, row))]
+    return limits.spanning(*found) if found else None
 
 
 def _centres(data: Dataset, values: Floats, settings: Settings) -> tuple[Floats, float]:
@@ -181,6 +191,13 @@ def _has_no_measurement(data: Dataset) -> str | None:
 
 
 _SPREAD = f"It is a standard deviation, in the measurement's units: by default {_BANDWIDTH} bins."
+_INTERVAL = replace(
+    limits.INTERVAL,
+    tip="Smoothing can bias N upward, so the usual interval spans those of the smoothed and the "
+    "raw totals. The others are for the smoothed total alone.",
+    default=_BOTH,
+    choices={_BOTH: "Smoothed and raw totals", **limits.BY_FORMULA},
+)
 
 ESTIMATORS = (
     Estimator(
@@ -197,7 +214,7 @@ ESTIMATORS = (
             _number("last", "Last centre", "The last bin takes all larger animals.", -math.inf),
             _number("h1", "Recapture bandwidth", f"How far recapture is smoothed. {_SPREAD}"),
             _number("h2", "Abundance bandwidth", f"How far abundance is smoothed. {_SPREAD}"),
-            replace(limits.INTERVAL, choices=limits.BY_FORMULA, tip="How the interval is found."),
+            _INTERVAL,
         ),
         obstacle=_has_no_measurement,
     ),

@@ -96,7 +96,7 @@ class Study:
         return cls(request, way, division)
 
     def usual_fit(self) -> Fit:
-        """With the usual interval."""
+        """With the log-normal interval."""
         name, strata = self.division.name, self.division.strata
         sizes = [_size(self.sampling, totals) for totals in strata.values()]
         labels = [{name: label} if name else {} for label in strata]
@@ -106,6 +106,11 @@ class Study:
         """For each estimate of the usual fit, as the method gives them."""
         strata, settings = list(self.division.strata.values()), self.request.settings
         progress = self.request.progress
+        if kind == limits.MID_P:
+            exact = [limits.by_mid_p(self.sampling, totals) for totals in strata]
+            pairs = zip(rows[-len(exact) :], exact, strict=True)
+            total = limits.summed([(row.floor, row.estimate or own[0], own) for row, own in pairs])
+            return [total, *exact][-len(rows) :]
         if kind == "profile":
             return limits.by_profile(self.sampling, strata, progress)[: len(rows)]
         if kind == "bootstrap":
@@ -139,7 +144,7 @@ def _size(way: Sampling, t: Totals) -> Size:
         f"{FEW_RECAPTURES} are needed to rely on it."
     )
     if not t.m2:
-        message += " Whatever the interval says, the data set no upper limit on N."
+        message += " The data set no upper limit on N."
     return Size(
         caught,
         way.size(t.n1, t.n2, t.m2) + t.removed,

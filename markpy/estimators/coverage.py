@@ -1,14 +1,13 @@
 """Lee and Chao's estimators, from how much of the population's catchability the sample covers."""
 
 import math
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from markpy.arrays import Floats
 from markpy.errors import DataError
-from markpy.estimators.by_group import Size, caution, fit_of
+from markpy.estimators.by_group import Size, caution, fit_of, with_interval
 from markpy.estimators.captures import (
     HISTORY_TYPES,
     Captures,
@@ -17,6 +16,7 @@ from markpy.estimators.captures import (
     size_from,
 )
 from markpy.estimators.estimator import Estimator, Request
+from markpy.estimators.mixture_limits import equal_ways, for_any_mixture, timed_ways
 from markpy.estimators.options import Option, Takes
 from markpy.inference.result import Diagnostic, Fit
 
@@ -79,7 +79,10 @@ def _size(by_time: bool, form: int, captures: Captures) -> Size:
             f"The sample coverage is below {_LOW_COVERAGE:.0%}: too few animals were caught again "
             "for this estimate to be trusted."
         )
-    return Size(float(captures.counts.sum()), float(found["N"]), found["se"], remarks=remarks)
+    size = Size(float(captures.counts.sum()), float(found["N"]), found["se"], remarks=remarks)
+    occasions = captures.occasions
+    ways = timed_ways(captures.caught, captures.counts) if by_time else equal_ways(occasions)
+    return for_any_mixture(size, captures.frequencies, ways)
 
 
 def _table(captures: Captures, by_time: bool, chosen: int) -> list[dict[str, float]]:
@@ -95,7 +98,8 @@ def _run(by_time: bool, request: Request) -> Fit:
     groups, form = captures_by_group(request.data), int(request.settings["form"])
     sizes = [size_from(each, partial(_size, by_time, form)) for each in groups]
     tables = [_table(each, by_time, form) if each.frequencies[1:].any() else [] for each in groups]
-    return replace(fit_of(request.data, request.model, sizes), findings=(details_of(tables),))
+    fit = fit_of(request.data, request.model, sizes).with_finding(details_of(tables))
+    return with_interval(fit, "mixture")
 
 
 ESTIMATORS = (

@@ -8,7 +8,7 @@ import numpy as np
 from markpy.arrays import Floats
 from markpy.data.catches import Passes, passes_by_group
 from markpy.errors import ModelError
-from markpy.estimators.by_group import Size, caution
+from markpy.estimators.by_group import Size, caution, with_interval
 from markpy.estimators.captures import HISTORY_TYPES, details_of
 from markpy.estimators.depletion import ZIPPIN, Method
 from markpy.estimators.estimator import Estimator, Request
@@ -18,6 +18,10 @@ from markpy.inference.result import Fit
 GOOD_FIT = 0.2
 _POOR_FIT = 0.05
 _LEAST_OCCASIONS = 3
+_LOWER_ONLY = caution(
+    "Only the lower limit can be trusted: first captures cannot show how many animals were too "
+    "hard to catch."
+)
 _START = Option(
     "k",
     "Constant from occasion",
@@ -83,7 +87,12 @@ def _candidate(catch: Floats, k: int) -> _Candidate:
     unseen = (1 - rate) ** count
     information = (1 - unseen) ** 2 - (count * rate) ** 2 * (1 - rate) ** (count - 1)
     se = math.sqrt(left * unseen * (1 - unseen) / information)
-    size = Size(caught, caught - later.sum() + left, se, remarks=conditional.remarks)
+    earlier = caught - float(later.sum())
+    limits = conditional.limits and (
+        earlier + conditional.limits[0],
+        earlier + conditional.limits[1],
+    )
+    size = Size(caught, earlier + left, se, remarks=conditional.remarks, limits=limits)
     expected = expected_catches(left, rate, count)
     chi_square = float(((later - expected) ** 2 / expected.clip(1e-100)).sum())
     return _Candidate(k, size, count - 2, rate, chi_square, float(chdtrc(count - 2, chi_square)))
@@ -110,6 +119,14 @@ def _choose(candidates: list[_Candidate], k: int | None) -> _Candidate:
     return next((each for each in usable if each.p > GOOD_FIT), best)
 
 
+def _open_above(size: Size, constant: Size) -> Size:
+    """With the lower limit of model Mb, whose N can only be too low where animals differ."""
+    if size.value is None or constant.limits is None:
+        return size
+    limits, remarks = (constant.limits[0], math.inf), _LOWER_ONLY + size.remarks
+    return replace(size, remarks=remarks, limits=limits, is_biased=True)
+
+
 def _size(passes: Passes, k: int | None) -> Size:
     candidates = _candidates(passes)
     chosen = _choose(candidates, k)
@@ -119,7 +136,8 @@ def _size(passes: Passes, k: int | None) -> Size:
             f"The model fits poorly (p below {_POOR_FIT}). Catchability may have changed between "
             "occasions, and then N may be far out."
         )
-    return replace(chosen.size, remarks=remarks)
+    size = replace(chosen.size, remarks=remarks)
+    return size if k else _open_above(size, candidates[0].size)
 
 
 def _table(passes: Passes, k: int | None) -> list[dict[str, float]]:
@@ -146,7 +164,7 @@ def _objection(passes: Passes) -> str | None:
     return ZIPPIN.objection(passes)
 
 
-_GENERALISED = Method(_size, _objection, (_START,))
+_GENERALISED = Method(_size, _objection, "first-captures", (_START,))
 
 
 def _run(request: Request) -> Fit:
@@ -154,7 +172,8 @@ def _run(request: Request) -> Fit:
     k = request.settings["k"]
     fit = _GENERALISED.run(request)
     tables = [_table(each, k) if each.catch.any() else [] for each in passes_by_group(request.data)]
-    return replace(fit, findings=(details_of(tables),))
+    kind = ZIPPIN.interval if k else _GENERALISED.interval
+    return with_interval(fit.with_finding(details_of(tables)), kind)
 
 
 def _pollock_otto(passes: Passes) -> Size:
@@ -164,10 +183,10 @@ def _pollock_otto(passes: Passes) -> Size:
         return decline
     count, last = len(passes.catch), float(passes.catch[-1])
     size, se = decline.caught + (count - 1) * last, math.sqrt(count * (count - 1) * last)
-    return Size(decline.caught, size, se, remarks=decline.remarks)
+    return _open_above(Size(decline.caught, size, se, remarks=decline.remarks), decline)
 
 
-_POLLOCK_OTTO = Method(_pollock_otto, _objection)
+_POLLOCK_OTTO = Method(_pollock_otto, _objection, _GENERALISED.interval)
 ESTIMATORS = (
     Estimator(
         name="generalised-removal",

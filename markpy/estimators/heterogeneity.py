@@ -12,7 +12,7 @@ from markpy.arrays import Floats
 from markpy.data.dataset import Dataset
 from markpy.design.model import Model
 from markpy.errors import ModelError, counted
-from markpy.estimators.by_group import Size, caution, fit_of
+from markpy.estimators.by_group import Size, caution, fit_of, with_interval
 from markpy.estimators.captures import (
     HISTORY_TYPES,
     Captures,
@@ -21,6 +21,8 @@ from markpy.estimators.captures import (
     size_from,
 )
 from markpy.estimators.estimator import Estimator, Request, without_settings
+from markpy.estimators.limits import spanning
+from markpy.estimators.mixture_limits import as_lower_bound, equal_ways, for_any_mixture
 from markpy.estimators.options import Option, Takes
 from markpy.inference.result import Diagnostic, Fit
 
@@ -43,12 +45,19 @@ def jackknife(request: Request) -> Fit:
     groups, order = captures_by_group(request.data), request.settings["order"]
     sizes = [size_from(each, partial(_jackknife, order)) for each in groups]
     tables = [_table(each, order) if each.frequencies[1:].any() else [] for each in groups]
-    return replace(fit_of(request.data, request.model, sizes), findings=(details_of(tables),))
+    fit = fit_of(request.data, request.model, sizes).with_finding(details_of(tables))
+    return with_interval(fit, "jackknife")
 
 
-def chao(data: Dataset, model: Model) -> Fit:
-    """N = S + f1^2 / (2 f2) (Chao 1987)."""
-    return fit_of(data, model, [size_from(each, _chao) for each in captures_by_group(data)])
+def chao(data: Dataset, model: Model, occasions: float | None = None) -> Fit:
+    """N = S + f1^2 / (2 f2) (Chao 1987). `occasions` is for histories that only hold counts."""
+
+    def estimate(captures: Captures) -> Size:
+        ways = equal_ways(occasions or captures.occasions)
+        return as_lower_bound(_chao(captures), captures.frequencies, ways)
+
+    sizes = [size_from(each, estimate) for each in captures_by_group(data)]
+    return with_interval(fit_of(data, model, sizes), "lower-bound")
 
 
 def jackknife_weights(order: int, occasions: int) -> Floats:
@@ -86,8 +95,12 @@ def _jackknife(order: int | None, captures: Captures) -> Size:
         remarks += caution(
             f"With fewer than {_ENOUGH_OCCASIONS} occasions, the jackknife tends to be too low."
         )
-    value, se = _weighted(shares @ _orders(len(counts)), counts)
-    return Size(float(counts.sum()), value, se, remarks=remarks)
+    orders, caught = _orders(len(counts)), float(counts.sum())
+    size = Size(caught, *_weighted(shares @ orders, counts), remarks=remarks)
+    # A test that fails to tell the next order apart does not show it to be wrong.
+    following = orders[min(int(np.flatnonzero(shares)[-1]) + 1, len(orders) - 1)]
+    limits = spanning(size.log_normal, Size(caught, *_weighted(following, counts)).log_normal)
+    return for_any_mixture(replace(size, limits=limits), counts, equal_ways(len(counts)))
 
 
 def _table(captures: Captures, order: int | None) -> list[dict[str, float]]:

@@ -15,6 +15,7 @@ from markpy.data.dataset import Dataset
 from markpy.data.open_catches import open_catches
 from markpy.errors import ModelError, listing
 from markpy.estimators.estimator import Estimator, Request
+from markpy.estimators.limits import Limits, whole, with_limits
 from markpy.estimators.options import Option, Takes
 from markpy.families.registry import family_for
 from markpy.inference.estimate import Estimate, Scale, Status
@@ -22,6 +23,7 @@ from markpy.inference.finding import DETAILS, Finding
 from markpy.inference.result import Diagnostic, Fit
 
 _SCALES = {"Nt": Scale.LOG, "phi": Scale.LOG, "p": Scale.LOGIT, "B": Scale.LINEAR, "M": Scale.LOG}
+_TAIL = 0.025
 _MARKS, _SAMPLE, _DEATHS = range(3)
 """The errors at an occasion: in the marks at large, in their share of the catch, and in deaths."""
 
@@ -35,6 +37,8 @@ class _Quantity:
     terms: dict[tuple[int, int], float] = field(default_factory=dict)
     """Standard deviations, by occasion and kind of error."""
     floor: float = 0.0
+    limits: Limits | None = None
+    """For when a count of 0 leaves it without a standard error."""
 
 
 class _Occasion:
@@ -56,15 +60,21 @@ class _Occasion:
     def quantities(self) -> Iterator[_Quantity]:
         time, marks = self.time, self.M or math.nan
         by_marks, by_sample = (time, _MARKS), (time, _SAMPLE)
-        yield _Quantity("M", time, self.M, {by_marks: self.error}, self.m)
+        # With z = 0, as many marks were missed as could all escape being seen again.
+        most = self.m + self.R * (_TAIL ** (-1 / self.r) - 1) if self.r and not self.z else math.inf
+        yield _Quantity("M", time, self.M, {by_marks: self.error}, self.m, (self.m, most))
         shared = _root(self.N * (self.N - self.n) * self.at_large / marks * self.spread)
-        yield _Quantity("Nt", time, self.N, {by_marks: shared, by_sample: self.sampling}, self.n)
+        errors, limits = {by_marks: shared, by_sample: self.sampling}, (self.n, math.inf)
+        if self.m:
+            limits = whole((self.n, most * self.n / self.m))
+        yield _Quantity("Nt", time, self.N, errors, self.n, limits)
         p, terms = self.m / marks, {}
         if 0 < p < 1:
             variance = (p * (1 - p)) ** 2 * (self.spread + 1 / self.m + 1 / self.z)
             shared = min(p * self.error / marks, _root(variance))
             terms = {by_marks: -shared, by_sample: -_root(variance - shared**2)}
-        yield _Quantity("p", time, p, terms)
+        limits = (self.m / most, 1.0) if self.m else (0.0, 1 - _TAIL ** (1 / max(self.z, 1)))
+        yield _Quantity("p", time, p, terms, limits=limits)
 
 
 def _between(now: _Occasion, then: _Occasion, span: float, *, is_first: bool) -> list[_Quantity]:
@@ -147,7 +157,9 @@ def _estimate(quantity: _Quantity, label: dict[str, str], se: float) -> Estimate
     )
     if not (abs(quantity.value) < 1e100 and se < 1e100):
         return replace(estimate, estimate=None, status=Status.UNBOUNDED)
-    return estimate.with_se(se) if se else replace(estimate, status=Status.BOUNDARY)
+    if se:
+        return estimate.with_se(se)
+    return with_limits(replace(estimate, status=Status.BOUNDARY), quantity.limits)
 
 
 def _cautions(data: Dataset, occasions: list[_Occasion], found: list[_Quantity]) -> Iterator[str]:

@@ -18,36 +18,44 @@ from markpy.inference.result import Diagnostic, Fit
 
 Limits = tuple[float, float]
 
-USUAL = "log-normal"
+CHI_SQUARE = 3.841459
+"""Its 95% point, with 1 df."""
+MID_P, LOG_NORMAL = "mid-p", "log-normal"
 BY_FORMULA = {
-    USUAL: "Log-normal",
+    LOG_NORMAL: "Log-normal",
     "wald": "Wald",
     "log": "Log",
     "inverse": "Inverse",
     "cube-root": "Inverse cube root",
 }
-KINDS = {**BY_FORMULA, "profile": "Profile likelihood", "bootstrap": "Bootstrap"}
+KINDS = {
+    MID_P: "Exact (mid-p)",
+    **BY_FORMULA,
+    "profile": "Profile likelihood",
+    "bootstrap": "Bootstrap",
+}
 INTERVAL = Option(
     "interval",
     "Interval",
     Takes.CHOICE,
-    "How the 95% interval is found. The usual one is log-normal on the animals never caught, as "
-    "in MARK. With few recaptures the profile is the safest, and Wald's is too low.",
-    default=USUAL,
+    "How the 95% interval is found. The exact one holds however few the recaptures. With few, "
+    "MARK's log-normal one is too low, and Wald's more so.",
+    default=MID_P,
     choices=KINDS,
 )
 
 _POWERS = {"wald": 1.0, "inverse": -1.0, "cube-root": -1 / 3}
-_DROPS = np.linspace(0, 3.841459 / 2, 481)  # to half the 95% point of chi-square
+_DROPS = np.linspace(0, CHI_SQUARE / 2, 481)
 _ENDLESS = 1e15
+_SLACK = 1e-6
 
 
 def by_formula(kind: str, row: Estimate) -> Limits | None:
-    """Symmetric in a power of N, or in its logarithm. `row` has the usual interval."""
+    """Symmetric in a power of N, or in its logarithm. `row` has the log-normal interval."""
     if not (row.estimate and row.se and row.lower is not None and row.upper is not None):
         return None
     size, reach = row.estimate, Z * row.se / row.estimate
-    if kind == USUAL:
+    if kind == LOG_NORMAL:
         return row.lower, row.upper
     if kind == "log":
         return size * math.exp(-reach), size * math.exp(reach)
@@ -62,6 +70,47 @@ def with_limits(row: Estimate, limits: Limits | None) -> Estimate:
         return replace(row, lower=None, upper=None)
     lower, upper = (max(float(limit), row.floor) for limit in limits)
     return replace(row, lower=lower, upper=upper if math.isfinite(upper) else None)
+
+
+def whole(limits: Limits) -> Limits:
+    """Outward to whole animals. A lower limit a fraction above the catch would deny that all
+    were caught, which is common where few are missed."""
+    lower, upper = limits
+    return float(np.floor(lower + _SLACK)), float(np.ceil(upper - _SLACK))
+
+
+def spanning(*several: Limits) -> Limits:
+    return min(lower for lower, _ in several), max(upper for _, upper in several)
+
+
+def summed(parts: Sequence[tuple[float, float, Limits]]) -> Limits:
+    """For a total, from each independent part's number caught, estimate and limits.
+
+    Their distances to their limits add as standard errors do, which keeps their skew. But an
+    estimate that divides by a count is too high on average, by its CV squared, and that adds up.
+    """
+    caught, values, lower, upper = np.array([(n, x, *limits) for n, x, limits in parts]).T
+    lower = lower.clip(caught, values)
+    below, above, missed = values - lower, (upper - values).clip(0), values - caught
+    cv = below / (Z * (lower - caught) + _SLACK)
+    bias = np.minimum(missed * cv**2 / (1 + cv**2), below / 2)
+    reach = math.hypot(*below) + bias.sum() - math.hypot(*bias)
+    return float(values.sum() - reach), float(values.sum() + math.hypot(*above))
+
+
+def by_test(chi_square: Callable[[float], float], least: float, best: float) -> Limits:
+    """Each whole N, from `least` up, that a test with 1 df accepts. It is 0 at `best`."""
+    from scipy.optimize import brentq
+
+    def limit(end: float) -> float | None:
+        def beyond(log: float) -> float:
+            return chi_square(max(math.exp(log), least)) - CHI_SQUARE
+
+        if beyond(math.log(end)) <= 0:
+            return None
+        return math.exp(brentq(beyond, math.log(best), math.log(end), xtol=1e-14))
+
+    return whole((limit(least) or least, limit(max(_ENDLESS, best)) or math.inf))
 
 
 def is_raised(row: Estimate, limits: Limits) -> bool:
@@ -87,6 +136,18 @@ def limited(fit: Fit, found: Sequence[Limits | None]) -> Fit:
     cautions = [Diagnostic("caution", " ".join(remarks))] * bool(remarks)
     estimates = tuple(map(with_limits, fit.estimates, found))
     return replace(fit, estimates=estimates, diagnostics=(*fit.diagnostics, *cautions))
+
+
+def by_mid_p(sampling: Sampling, t: Totals) -> Limits:
+    """Each N that leaves m2 in neither tail of its exact distribution."""
+    from scipy.special import ndtri
+
+    def chi_square(size: float) -> float:
+        return float(ndtri(np.clip(sampling.mid_p(size, t), 1e-12, 1 - 1e-12)) ** 2)
+
+    best = t.n1 * t.n2 / t.m2 if t.m2 else max(t.n1 * t.n2, _ENDLESS)
+    lower, upper = by_test(chi_square, t.n1 + t.n2 - t.m2, best)
+    return lower + t.removed, upper + t.removed
 
 
 def by_profile(sampling: Sampling, strata: Sequence[Totals], progress: Progress) -> list[Limits]:

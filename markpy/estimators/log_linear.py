@@ -4,12 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from markpy.arrays import total_by
+from markpy.data.catches import Passes
 from markpy.data.dataset import Dataset
 from markpy.data.repeats import group_names, rows_by_group
 from markpy.errors import DataError
 from markpy.estimators.by_group import NOTHING_CAUGHT, Size, caution, fit_of
+from markpy.estimators.depletion import ZIPPIN
 from markpy.estimators.estimator import Estimator, Request
+from markpy.estimators.limits import spanning
 from markpy.estimators.log_linear_models import MODELS, NoEstimateError, Outcome
+from markpy.estimators.mixture_limits import as_lower_bound, equal_ways, for_any_mixture, timed_ways
 from markpy.estimators.options import Option, Takes
 from markpy.estimators.poisson_tables import Histories
 from markpy.inference.finding import DETAILS, Finding
@@ -69,6 +74,38 @@ def _scores(groups: _Groups, outcomes: dict[str, Outcome]) -> dict[str, float]:
     }
 
 
+def _size(key: str, histories: Histories, outcome: Outcome, *, is_named: bool) -> Size:
+    """With the interval of this model alone."""
+    caught, stem = float(histories.counts.sum()), key.partition("-")[0]
+    size = Size(caught, caught + outcome.missed, outcome.se)
+    if stem == "mb":
+        catch = total_by(histories.seen.argmax(axis=1), histories.counts, histories.occasions)
+        return replace(size, limits=ZIPPIN.estimate(Passes(catch, np.ones(len(catch)))).limits)
+    if "h" not in stem:
+        return replace(size, limits=size.log_normal)
+    ways = equal_ways(histories.occasions)
+    ways = timed_ways(histories.seen, histories.counts) if "t" in stem else ways
+    widen = as_lower_bound if is_named and key.endswith("chao") else for_any_mixture
+    return widen(size, histories.frequencies, ways)
+
+
+def _over_models(sizes: list[Size]) -> Size:
+    """The first, with an interval that spans them all."""
+    return replace(
+        sizes[0],
+        remarks=tuple(dict.fromkeys(remark for size in sizes for remark in size.remarks)),
+        limits=spanning(*(size.limits or size.log_normal for size in sizes)),
+        is_biased=any(size.is_biased for size in sizes),
+    )
+
+
+def _interval(asked: str) -> str:
+    if asked.endswith("chao"):
+        return "lower-bound"
+    kinds = {_BEST: "log-linear", "mb": ZIPPIN.interval, "m0": "rounded", "mt": "rounded"}
+    return kinds.get(asked, "mixture")
+
+
 def _rivals(fit: Fit, chosen: str, scores: dict[str, dict[str, float]]) -> tuple[Diagnostic, ...]:
     total = fit.estimates[0]
     for key in sorted(scores, key=lambda key: scores[key]["AIC"]):
@@ -98,14 +135,18 @@ def _run(request: Request) -> Fit:
     title = MODELS[chosen].title
     if chosen in refused:
         raise DataError(f"The log-linear model {title} gives no estimate. {refused[chosen]}")
-    sizes = {}
-    for name, outcome in fitted[chosen].items():
-        caught = float(groups[name].counts.sum())
-        sizes[name] = Size(caught, caught + outcome.missed, outcome.se)
+    close = (key for key in scores if scores[key]["AIC"] < scores[best]["AIC"] + _CLOSE_AIC)
+    counted = dict.fromkeys([chosen, *close] if asked == _BEST else [chosen])
+    sizes = {
+        name: _over_models(
+            [_size(key, histories, fitted[key][name], is_named=key == asked) for key in counted]
+        )
+        for name, histories in groups.items()
+    }
     fit = fit_of(data, request.model, [sizes.get(x, NOTHING_CAUGHT) for x in group_names(data)])
     details = Finding(
         kind=DETAILS,
-        settings={"model": chosen, "refused": refused},
+        settings={"model": chosen, "refused": refused, "interval": _interval(asked)},
         statistics={f"{key} {name}": x for key, row in scores.items() for name, x in row.items()},
         series={
             f"{kind} {name}": values

@@ -2,10 +2,14 @@
 
 import math
 
+import numpy as np
+
+from markpy.arrays import Floats
 from markpy.data.totals import FEW_RECAPTURES, Totals
 from markpy.errors import DataError
 from markpy.estimators.by_group import caution
 from markpy.estimators.estimator import Estimator, Request
+from markpy.estimators.limits import Limits, whole, with_limits
 from markpy.estimators.options import Option, Takes
 from markpy.estimators.reverse import TOPIC, fit_with_steps, size_estimate
 from markpy.inference.estimate import Estimate, Scale, Status
@@ -41,6 +45,7 @@ def missed_tags(request: Request) -> Fit:
     se = math.sqrt(missed * variance / (tags * fraction * passed))
     details = Finding(
         kind=DETAILS,
+        settings={"interval": "missed-tags"},
         estimates=(*steps, rate.with_se(se or None)),
         statistics={"tags": tags, "fraction_reinspected": fraction},
         summary=f"The first inspection saw {m2:,.0f} of an estimated {tags:,.1f} tags, and missed "
@@ -51,10 +56,32 @@ def missed_tags(request: Request) -> Fit:
         "standard error unreliable."
     ) * (m2 + found < FEW_RECAPTURES)
     cautions += caution(
-        "The second look found no tags, so the standard error takes it that none was missed. A "
-        "small re-inspection cannot show that."
+        "The second look found no tags. The estimate and its standard error take it that none was "
+        "missed, and the interval allows for some."
     ) * (not found and fraction < 1)
-    return fit_with_steps(request, _size("N", totals, tags, inflation), details, cautions)
+    answer = with_limits(_size("N", totals, tags, inflation), _limits(totals, checked, found))
+    return fit_with_steps(request, answer, details, cautions)
+
+
+def _limits(totals: Totals, checked: int, found: int) -> Limits:
+    """From those of the marked share, which is what each look found of what came to it."""
+    (first, first_reach), (second, second_reach) = (
+        _share(totals.m2, totals.n2),
+        _share(found, checked),
+    )
+    marked = first + (1 - first) * second
+    below, above = np.hypot((1 - second) * first_reach, (1 - first) * second_reach)
+    most = totals.n1 / (marked - below) if marked > below else math.inf
+    return whole((totals.n1 / (marked + above) + totals.removed, most + totals.removed))
+
+
+def _share(hits: float, trials: float) -> tuple[float, Floats]:
+    """With its distances down and up to the exact binomial limits."""
+    from scipy.special import betaincinv
+
+    lower = betaincinv(hits, trials - hits + 1, 0.025) if hits else 0.0
+    upper = betaincinv(hits + 1, trials - hits, 0.975) if hits < trials else 1.0
+    return hits / trials, np.abs(np.array([lower, upper]) - hits / trials)
 
 
 def _fraction_checked(totals: Totals, checked: int, found: int) -> float:

@@ -8,11 +8,13 @@ import numpy as np
 
 from markpy.data.parents import Parents, not_told_apart
 from markpy.data.repeats import times_met
-from markpy.data.totals import FEW_RECAPTURES
+from markpy.data.totals import FEW_RECAPTURES, Totals
 from markpy.errors import ModelError, counted
-from markpy.estimators.by_group import Size, caution, fit_of
+from markpy.estimators import limits, ratio_limits
+from markpy.estimators.by_group import Size, caution, fit_of, with_interval
 from markpy.estimators.estimator import Estimator, Request
 from markpy.estimators.heterogeneity import chao
+from markpy.estimators.sampling import CHAPMAN
 from markpy.inference.result import Diagnostic, Fit
 
 _LEVEL = 0.05
@@ -25,18 +27,16 @@ _BREEDERS = (
 )
 
 
-def _binomial(parents: Parents) -> Size:
-    """N = M (C + 1) / (R + 1) (Bailey 1951), with every mother and father a draw."""
+def bailey(parents: Parents) -> Size:
+    """N = M (C + 1) / (R + 1) (Bailey 1951), with the standard error of equal success."""
     genotyped, draws = parents.genotyped, parents.draws
     value = genotyped.size * (draws + 1) / (genotyped.total + 1)
     se = value * math.sqrt((draws - genotyped.total) / ((draws + 1) * (genotyped.total + 2)))
-    remarks: tuple[Diagnostic, ...] = ()
-    if genotyped.chance_if_equal() < _LEVEL and (wider := genotyped.ratio_se(value) or 0) > se:
-        remarks = caution(
-            "Some adults had more young than equal success would give, so the standard error is "
-            f"too small. Allowing for that, it is about {wider:,.0f}."
-        )
-    return Size(genotyped.size + parents.inferred.size, value, se, remarks=remarks)
+    return Size(genotyped.size + parents.inferred.size, value, se)
+
+
+def _binomial(parents: Parents) -> Size:
+    return ratio_limits.for_any_spread(bailey(parents), parents.genotyped, parents.draws)
 
 
 def _hypergeometric(parents: Parents) -> Size:
@@ -44,7 +44,8 @@ def _hypergeometric(parents: Parents) -> Size:
     marked, caught, both = parents.genotyped.size, parents.distinct, parents.genotyped.met
     value = (marked + 1) * (caught + 1) / (both + 1) - 1
     variance = (value + 1) * (marked - both) * (caught - both) / ((both + 1) * (both + 2))
-    return Size(marked + caught - both, value, math.sqrt(variance), remarks=_if_split(parents))
+    size = Size(marked + caught - both, value, math.sqrt(variance), remarks=_if_split(parents))
+    return replace(size, limits=limits.by_mid_p(CHAPMAN, Totals(marked, caught, both)))
 
 
 def _if_split(parents: Parents) -> tuple[Diagnostic, ...]:
@@ -75,12 +76,12 @@ def _estimate(request: Request, formula: Callable[[Parents], Size]) -> Fit:
 
 
 def binomial(request: Request) -> Fit:
-    return _estimate(request, _binomial)
+    return with_interval(_estimate(request, _binomial), ratio_limits.INTERVAL)
 
 
 def hypergeometric(request: Request) -> Fit:
     _require_told_apart(request)
-    return _estimate(request, _hypergeometric)
+    return with_interval(_estimate(request, _hypergeometric), limits.MID_P)
 
 
 def breeders(request: Request) -> Fit:
@@ -89,7 +90,7 @@ def breeders(request: Request) -> Fit:
     data, young = request.data, times_met(request.data)
     histories = (("1" * min(max(each, 1), 3)).ljust(3, "0") for each in young.tolist())
     captures = data.with_histories(np.arange(len(data)), histories, data.counts * (young > 0))
-    fit = chao(replace(captures, width=1), request.model)
+    fit = chao(replace(captures, width=1), request.model, occasions=math.inf)
     return replace(
         fit,
         data=data,

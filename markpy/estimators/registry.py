@@ -4,6 +4,7 @@ from markpy.data.dataset import Dataset
 from markpy.design.model import Model
 from markpy.errors import ModelError, listing, quoted, suggestion
 from markpy.estimators import (
+    catch_effort,
     change_in_ratio,
     chen_lloyd,
     cjs_tests,
@@ -41,6 +42,7 @@ ESTIMATORS: tuple[Estimator, ...] = (
     *heterogeneity.ESTIMATORS,
     *coverage.ESTIMATORS,
     *depletion.ESTIMATORS,
+    *catch_effort.ESTIMATORS,
     *generalised_removal.ESTIMATORS,
     *schnabel.ESTIMATORS,
     *log_linear.ESTIMATORS,

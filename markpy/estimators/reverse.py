@@ -7,13 +7,15 @@ import numpy as np
 
 from markpy.data.dataset import Dataset
 from markpy.data.escapements import SE, ReverseCounts, standard_errors
-from markpy.data.totals import FEW_RECAPTURES
+from markpy.data.totals import FEW_RECAPTURES, Totals
 from markpy.design.model import Model
 from markpy.errors import DataError, counted, listing
 from markpy.estimators.adjustment import product_cv, scaled
 from markpy.estimators.by_group import caution
 from markpy.estimators.estimator import Estimator, Request
+from markpy.estimators.limits import by_mid_p, with_limits
 from markpy.estimators.options import Option, Takes
+from markpy.estimators.sampling import PETERSEN
 from markpy.inference.estimate import Estimate, Scale, Status
 from markpy.inference.finding import DETAILS, Finding
 from markpy.inference.fitting import fit_likelihood
@@ -49,8 +51,9 @@ def run_size(counts: ReverseCounts) -> tuple[Estimate, Estimate]:
     """Escapement over share: with the sample's error alone, and with every error."""
     escapement = counts.escapement
     if counts.share is not None:
-        size, floor = escapement / counts.share, escapement
+        size = escapement / counts.share
         se = size * (counts.share_se or 0.0) / counts.share
+        plain = size_estimate(_EXACT_INPUTS, size, se, escapement)
     else:
         sample, of_stock = counts.sample or 0.0, counts.of_stock
         if not of_stock:
@@ -60,7 +63,8 @@ def run_size(counts: ReverseCounts) -> tuple[Estimate, Estimate]:
             raise DataError(f"The whole {whole}, so these counts give no error for its share.")
         size, floor = escapement * sample / of_stock, escapement + sample - of_stock
         se = size * math.sqrt((1 - of_stock / escapement) * (1 - of_stock / sample) / of_stock)
-    plain = size_estimate(_EXACT_INPUTS, size, se, floor)
+        exact = by_mid_p(PETERSEN, Totals(escapement, sample, of_stock))
+        plain = with_limits(size_estimate(_EXACT_INPUTS, size, se, floor), exact)
     cv = product_cv([counts.escapement_se / escapement, counts.assignment_cv])
     return plain, scaled(plain, 1.0, cv)
 
@@ -77,7 +81,8 @@ def few_in_sample(counts: ReverseCounts) -> tuple[Diagnostic, ...]:
 def reverse(request: Request) -> Fit:
     counts = ReverseCounts.of(request.data)
     plain, answer = run_size(counts)
-    steps = Finding(kind=DETAILS, estimates=(plain,))
+    kind = {"interval": "reverse"} if counts.share is None else {}
+    steps = Finding(kind=DETAILS, settings=kind, estimates=(plain,))
     inputs = {"escapement": counts.escapement_se, "share": counts.share_se}
     exact = listing(name for name, se in inputs.items() if se == 0)
     cautions = caution(f"No error is counted in the {exact}, for want of an SE.") * bool(exact)

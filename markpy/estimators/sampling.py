@@ -3,6 +3,7 @@
 N here leaves out any animals that were removed in the first sample.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -25,9 +26,27 @@ class Sampling:
     """Of N, from the number caught upwards."""
     draw: Callable[[np.random.Generator, int, Totals, int], tuple[_Counts, _Counts, _Counts]]
     """The n1, n2 and m2 of so many more studies like this one, in a population of that size."""
+    is_replaced: bool = False
+    """Whether an animal may be counted twice in the second sample."""
+    is_inverse: bool = False
+    """Whether that sample went on until m2 was reached."""
     needs_recaptures: bool = False
     bias: str = ""
     """With few recaptures: "high", "low" or none."""
+
+    def mid_p(self, size: float, t: Totals) -> float:
+        """The chance that marks come faster than they did, plus half that of a tie."""
+        faster = (t.n2 - 1, t.m2) if self.is_inverse and t.m2 else (t.n2, t.m2 + 1)
+        return (self._at_least(size, t.n1, t.n2, t.m2) + self._at_least(size, t.n1, *faster)) / 2
+
+    def _at_least(self, size: float, n1: float, n2: float, m2: float) -> float:
+        """Only counts near m2 are summed, which is exact wherever the chance is not near 0 or 1."""
+        reach, most = 20 + round(8 * math.sqrt(m2)), n2 if self.is_replaced else min(n1, n2)
+        m = np.arange(max(m2 - reach, 0), min(m2 + reach, math.floor(most)) + 1)
+        odds = (size - n1) / n1 if self.is_replaced else (size - n1 - n2 + m) / (n1 - m + 1)
+        logs = -np.cumsum(np.log(np.maximum(m / (n2 - m + 1) * odds, 1e-100)))
+        chances = np.exp(logs - logs.max())
+        return float(chances[m >= m2].sum() / chances.sum())
 
 
 def log_falling(size: Floats, count: float) -> Floats:
@@ -106,6 +125,7 @@ BAILEY = Sampling(
     variance=lambda n1, n2, m: n1**2 * (n2 + 1) * (n2 - m) / ((m + 1) ** 2 * (m + 2)),
     log_likelihood=_binomial,
     draw=_draw_sightings,
+    is_replaced=True,
     bias="low",
 )
 INVERSE_HYPERGEOMETRIC = Sampling(
@@ -113,6 +133,7 @@ INVERSE_HYPERGEOMETRIC = Sampling(
     variance=lambda n1, n2, m: (n1 + 1) * (n1 + 1 - m) * n2 * (n2 - m) / (m**2 * (m + 1)),
     log_likelihood=hypergeometric,
     draw=_draw_until_caught,
+    is_inverse=True,
     needs_recaptures=True,
 )
 INVERSE_BINOMIAL = Sampling(
@@ -120,5 +141,7 @@ INVERSE_BINOMIAL = Sampling(
     variance=lambda n1, n2, m: n1**2 * n2 * (n2 - m) / (m**2 * (m + 1)),
     log_likelihood=_binomial,
     draw=_draw_until_seen,
+    is_replaced=True,
+    is_inverse=True,
     needs_recaptures=True,
 )

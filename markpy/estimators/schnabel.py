@@ -10,12 +10,11 @@ from markpy.data.dataset import Dataset
 from markpy.data.totals import FEW_RECAPTURES
 from markpy.data.visits import Visits, visits_by_group
 from markpy.errors import DataError
-from markpy.estimators.by_group import NOTHING_CAUGHT, Size, caution, fit_of
+from markpy.estimators.by_group import NOTHING_CAUGHT, Size, caution, fit_of, with_interval
 from markpy.estimators.estimator import Estimator, Request
-from markpy.estimators.limits import Limits, limited
+from markpy.estimators.limits import Limits, limited, summed
 from markpy.estimators.options import Option, Takes
 from markpy.inference.estimate import Status, Z
-from markpy.inference.finding import DETAILS, Finding
 from markpy.inference.result import Diagnostic, Fit
 
 _TYPES = ("schnabel", "closed", "huggins")
@@ -70,39 +69,29 @@ def _schumacher(visits: Visits) -> _Found:
     scatter = float(caught @ (again / caught - slope * marks) ** 2)
     se = math.sqrt(scatter / spare / spread) if spare else 0.0
     if se <= 1e-9 * slope:
-        remark = caution("The visits have no scatter about the line to give a standard error.")
-        return Size(visits.known, 1 / slope, remarks=remark), None
+        remark = caution(
+            "The visits have no scatter about the line to give a standard error, so the interval "
+            "is from Poisson limits for the recaptures."
+        )
+        return Size(visits.known, 1 / slope, remarks=remark), _schnabel(visits, False, "poisson")[1]
     reach = stdtrit(spare, 0.975) * se
     size = Size(visits.known, 1 / slope, se / slope**2, remarks=_remarks(visits))
     return size, _inverted(slope - reach, slope + reach)
 
 
 def _total_limits(found: Sequence[_Found]) -> Limits | None:
-    """The groups' distances to their limits add as standard errors do, which keeps their skew."""
-    total, below, above = 0.0, [], []
-    for size, limits in found:
-        if size.caught and (size.value is None or limits is None):
-            return None
-        if size.value and limits:
-            total += max(size.value, size.caught)
-            below.append(size.value - limits[0])
-            above.append(limits[1] - size.value)
-    return total - math.hypot(*below), total + math.hypot(*above)
+    parts = [(x.caught, max(x.value or 0.0, x.caught), own) for x, own in found if own]
+    return summed(parts) if parts and all(own for x, own in found if x.caught) else None
 
 
 def _joined(request: Request, found: Sequence[_Found], interval: str) -> Fit:
     fit = fit_of(request.data, request.model, [size for size, _ in found])
-    total, *groups = fit.estimates
-    limits = [_total_limits(found), *(each for _, each in found if groups)]
-    if limits[0] is None:
-        fit = replace(fit, estimates=(total.with_se(None), *groups))
-    limits = [each if row.se else None for row, each in zip(fit.estimates, limits, strict=True)]
+    limits = [_total_limits(found), *(each for _, each in found if len(fit.estimates) > 1)]
     lost = caution(
         "Animals lost on capture are taken off the marks at large, but the fall in N is ignored."
     )
     fit = replace(fit, diagnostics=fit.diagnostics + lost * bool(np.any(request.data.lost)))
-    details = Finding(kind=DETAILS, settings={"interval": interval})
-    return replace(limited(fit, limits), findings=(details,))
+    return with_interval(limited(fit, limits), interval)
 
 
 def _run_schnabel(request: Request) -> Fit:

@@ -6,7 +6,6 @@ In each one's `Finding`, a key ends with the number of its group.
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import reduce
 
 import numpy as np
 
@@ -14,8 +13,9 @@ from markpy.arrays import Floats
 from markpy.data.dataset import Dataset
 from markpy.data.repeats import rows_by_group, times_met
 from markpy.data.sighting_counts import Sightings
-from markpy.errors import DataError
-from markpy.estimators.by_group import Size, caution, fit_of
+from markpy.errors import DataError, listing
+from markpy.estimators import ratio_limits
+from markpy.estimators.by_group import Size, fit_of, with_interval
 from markpy.estimators.estimator import Estimator, Request
 from markpy.estimators.options import Option, Takes
 from markpy.estimators.sighting_draws import (
@@ -26,11 +26,10 @@ from markpy.estimators.sighting_draws import (
 )
 from markpy.inference.estimate import Estimate
 from markpy.inference.finding import DETAILS, Finding
-from markpy.inference.result import Diagnostic, Fit
+from markpy.inference.result import Fit
 
 _BINS = 40
 _MOST_MEASURED = 100_000
-_NOTABLY_WIDER = 1.1
 _SMOOTH_FROM = 5
 """A likelihood with a larger standard deviation has a flat top, where noise would pick the peak."""
 
@@ -38,25 +37,18 @@ _Results = Mapping[str, float | Floats | None]
 
 
 def bootstrap_variance(request: Request) -> Fit:
-    """The Petersen estimate, with the standard error of Algorithm 1 and no interval."""
+    """The Petersen estimate, with the variance of Algorithm 1 among its details."""
     rng, sizes, results = np.random.default_rng(request.settings["seed"]), [], []
     for seen in Sightings.by_group(request.data):
         drawn = petersen_replicates(seen, request.settings["replicates"], rng, request.progress)
         if len(drawn) < 2:
             raise DataError("Too few replicates drew a marked animal. Use more of them.")
         value, variance, centre = seen.petersen, float(drawn.var(ddof=1)), float(drawn.mean())
-        remarks = _if_too_narrow(seen, math.sqrt(variance))
-        if centre < 0.9 * value:
-            remarks += caution(
-                f"The replicates centre on {centre:,.1f}, far below the estimate, so their "
-                "variance is too small. This bootstrap needs many sightings of each marked animal."
-            )
-        sizes.append(Size(seen.marked.size, value, math.sqrt(variance), remarks=remarks))
+        sizes.append(_size(seen, value, math.sqrt(variance)))
         bailey = value**2 * seen.unmarked / (seen.total * seen.marked.total)
         results.append({"variance": variance, "bailey": bailey, "centre": centre} | _binned(drawn))
-    fit = fit_of(request.data, request.model, sizes)
-    estimates = tuple(replace(each, lower=None, upper=None) for each in fit.estimates)
-    return _with_details(replace(fit, estimates=estimates), request, results)
+    variances = listing(f"{each['variance']:,.2f}" for each in results)
+    return _of_sizes(request, sizes, results, f"Algorithm 1 gives a variance of {variances}.")
 
 
 def bootstrap_mean(request: Request) -> Fit:
@@ -91,7 +83,7 @@ def bootstrap_mean(request: Request) -> Fit:
 
 
 def minta_mangel(request: Request) -> Fit:
-    """The peak of a simulated likelihood, and the shortest interval with 95% of its area."""
+    """The peak of a simulated likelihood."""
     rng, sizes, curves = np.random.default_rng(request.settings["seed"]), [], []
     for seen in Sightings.by_group(request.data):
         first, hits = unmarked_hits(seen, request.settings["replicates"], rng, request.progress)
@@ -104,17 +96,9 @@ def minta_mangel(request: Request) -> Fit:
         shares = np.trim_zeros(hits) / hits.sum()
         steps = np.arange(len(shares))
         se = math.sqrt(shares @ (steps - shares @ steps) ** 2)
-        value = least + _peak(shares, se)
-        sizes.append(Size(seen.marked.size, value, se, remarks=_if_too_narrow(seen, se)))
-        curves.append((least, shares))
-    total = sum(least for least, _ in curves), reduce(np.convolve, (each for _, each in curves))
-    fit = fit_of(request.data, request.model, sizes)
-    estimates = tuple(
-        _with_interval(estimate, *curve)
-        for estimate, curve in zip(fit.estimates, [total, *curves], strict=False)
-    )
-    results = [{"edges": n + np.arange(len(each) + 1) - 0.5, "shares": each} for n, each in curves]
-    return _with_details(replace(fit, estimates=estimates), request, results)
+        sizes.append(_size(seen, least + _peak(shares, se), se))
+        curves.append({"edges": least + np.arange(len(shares) + 1) - 0.5, "shares": shares})
+    return _of_sizes(request, sizes, curves)
 
 
 def _peak(shares: Floats, spread: float) -> int:
@@ -125,28 +109,16 @@ def _peak(shares: Floats, spread: float) -> int:
     return int(shares.argmax())
 
 
-def _with_interval(estimate: Estimate, least: float, shares: Floats) -> Estimate:
-    if estimate.se is None:
-        return estimate
-    area = np.append(0, shares.cumsum())
-    starts = np.flatnonzero(area <= 0.05)
-    ends = np.searchsorted(area, area[starts] + 0.95 - 1e-9)
-    best = np.lexsort((area[starts] - area[ends], ends - starts))[0]
-    return replace(estimate, lower=float(least + starts[best]), upper=float(least + ends[best] - 1))
+def _size(seen: Sightings, value: float, se: float) -> Size:
+    """Neither simulation allows that other animals might have been the marked ones."""
+    return ratio_limits.for_any_spread(Size(seen.marked.size, value, se), seen.marked, seen.total)
 
 
-def _if_too_narrow(seen: Sightings, se: float) -> tuple[Diagnostic, ...]:
-    wider = seen.marked.ratio_se(seen.petersen)
-    if wider is None:
-        return caution("One marked animal cannot show how much animals differ in being seen.")
-    if seen.unmarked and not se:
-        return caution("The marked animals differ too little for the error to be estimated.")
-    if wider <= _NOTABLY_WIDER * se:
-        return ()
-    return caution(
-        "This overstates the precision, since other animals might have been the marked ones. "
-        f"Allowing for that, the standard error is about {wider:,.{int(wider < 30)}f}."
-    )
+def _of_sizes(
+    request: Request, sizes: Sequence[Size], results: Sequence[_Results], summary: str = ""
+) -> Fit:
+    fit = _with_details(fit_of(request.data, request.model, sizes), request, results, summary)
+    return with_interval(fit, ratio_limits.INTERVAL)
 
 
 def _binned(values: Floats) -> dict[str, Floats]:
@@ -160,13 +132,16 @@ def _binned(values: Floats) -> dict[str, Floats]:
     return {"edges": edges, "shares": np.histogram(values, edges)[0] / len(values)}
 
 
-def _with_details(fit: Fit, request: Request, results: Sequence[_Results]) -> Fit:
+def _with_details(
+    fit: Fit, request: Request, results: Sequence[_Results], summary: str = ""
+) -> Fit:
     named = {f"{key} {at}": x for at, each in enumerate(results, 1) for key, x in each.items()}
     finding = Finding(
         kind=DETAILS,
         settings=dict(request.settings),
         statistics={key: float(x) for key, x in named.items() if isinstance(x, float)},
         series={key: x for key, x in named.items() if isinstance(x, np.ndarray)},
+        summary=summary,
     )
     return fit.with_finding(finding)
 
@@ -201,7 +176,7 @@ ESTIMATORS = (
     Estimator(
         name="sighting-bootstrap",
         title="Bootstrap variance of N",
-        meaning="Petersen's estimate, with the variance from Manzi and Mecatti's Algorithm 1.",
+        meaning="Petersen's estimate, beside the variance from Manzi and Mecatti's Algorithm 1.",
         types=("unequal-sighting",),
         run=bootstrap_variance,
         options=_simulation(100_000),

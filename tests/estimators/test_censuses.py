@@ -86,7 +86,7 @@ def test_a_total_is_no_surer_than_its_groups(table):
     total, loose, _ = markpy.fit(table(rows), "schumacher-eschmeyer").estimates
     assert (total.upper, loose.upper) == (None, None)
     total = size(table(rows.removesuffix(" / B,50,19")), "schumacher-eschmeyer")
-    assert (total.se, total.lower) == (None, None)
+    assert (total.se, total.upper) == (None, None)
 
 
 def test_a_spoilt_cell_is_named(table):

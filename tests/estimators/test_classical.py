@@ -44,7 +44,9 @@ def test_rodli_tarn_by_the_formulas_of_schwarz_2025_table_1():
 
 def test_no_recaptures_gives_a_figure_with_a_warning_and_no_aicc():
     fit = chapman(20, 15, 0)
-    assert (fit.estimate("N").estimate, fit.aicc, diagnostics(fit)) == (335, None, ["caution"])
+    found = fit.estimate("N")
+    assert (found.estimate, found.upper, fit.aicc) == (335, None, None)
+    assert set(diagnostics(fit)) == {"caution"}
 
 
 def test_it_is_not_offered_for_survival_data(songbirds):
@@ -73,7 +75,7 @@ def test_the_intervals_of_the_monographs_workbook(kind, published):
 
 
 def test_petersen_agrees_with_the_likelihood_and_bailey_with_table_1():
-    found, fitted = size("petersen", 109, 177, 57), size("p(t)", 109, 177, 57)
+    found, fitted = (size(x, 109, 177, 57) for x in ("petersen(interval=log-normal)", "p(t)"))
     assert (found.estimate, found.se, found.upper) == approx(
         (fitted.estimate, fitted.se, fitted.upper), rel=1e-5
     )

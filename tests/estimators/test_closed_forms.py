@@ -81,8 +81,11 @@ def test_the_figures_in_the_manual_of_fsa():
     bass = removals(BASS, effort=[7] * 10)
     assert found(bass, "leslie") == approx((1060.296, 169.2676))
     assert found(bass, "leslie", "q") == approx((0.01484403, 0.003520491))
-    assert found(bass, "delury") == approx((1098.503, 191.6049))
-    assert found(bass, "delury", "q") == approx((0.01319375, 0.003585777))
+    # FSA takes q to be minus the slope, and divides the same intercept by that.
+    size, q = (found(bass, "delury", name)[0] for name in "Nq")
+    assert q == approx(-np.expm1(-0.01319375))
+    assert size * -np.expm1(-7 * 0.01319375) / 7 == approx(1098.503 * 0.01319375)
+    assert found(bass, "delury", "q")[1] == approx(0.003585777 * (1 - q))
 
 
 def test_carle_strub_is_the_peak_of_the_weighted_likelihood():
@@ -140,8 +143,8 @@ def test_unequal_effort_is_refused_by_some_and_used_by_others():
             markpy.fit(data, model)
 
 
-def test_delury_owns_up_to_its_bias_and_refuses_an_empty_pass():
-    assert found(removals([400, 200, 100]), "delury")[0] == approx(700)
-    assert "28% too low" in warnings(removals([400, 200, 100]), "delury")
+def test_delury_is_exact_on_expected_catches_and_refuses_an_empty_pass():
+    assert found(removals([400, 200, 100]), "delury")[0] == approx(800)
+    assert found(removals([400, 300, 50], effort=[1, 2, 1]), "delury")[0] == approx(800)
     with pytest.raises(markpy.DataError, match="logarithm"):
         markpy.fit(removals([6, 3, 0]), "delury")

@@ -7,6 +7,7 @@ from pytest import approx
 import markpy
 from markpy.data.parents import Parents
 from markpy.data.repeats import Repeats
+from markpy.estimators.parentage import bailey
 from markpy.reporting.details.parentage import offspring_counts
 from tests.support import counts, grouped
 
@@ -29,7 +30,7 @@ def rows(data):
 
 
 @pytest.mark.parametrize(
-    ("name", "size", "se"), [("binomial", 3346, 197), ("hypergeometric", 2933, 186)]
+    ("name", "size", "se"), [("binomial", 3346, 277), ("hypergeometric", 2933, 186)]
 )
 def test_the_chilkat_estimates_are_the_published_ones(name, size, se):
     estimate = markpy.fit(markpy.example("chilkat"), name).estimate("N")
@@ -77,14 +78,14 @@ def test_equal_success_is_rejected_no_more_often_than_it_should_be(adults, match
     assert 0.004 < np.mean(np.array(chances) < 0.05) < 0.065
 
 
-def test_the_standard_error_in_the_caution_is_the_true_spread():
+def test_the_standard_error_for_unequal_success_is_the_true_spread():
     rng, sizes, errors = np.random.default_rng(2), [], []
     for _ in range(1000):
         young = rng.multinomial(1400, rng.dirichlet(np.full(3000, 0.3)))[:600]
         sizes.append(600 * 1401 / (young.sum() + 1))
         errors.append(Repeats(*np.unique(young, return_counts=True)).ratio_se(sizes[-1]))
     assert np.mean(errors) == approx(np.std(sizes), rel=0.07)
-    assert "about 277" in said(markpy.fit(markpy.example("chilkat"), "binomial"))
+    assert bailey(*Parents.by_group(markpy.example("chilkat"))).se == approx(197, abs=0.5)
     assert not said(markpy.fit(counts("parentage", SMALL), "binomial"))
 
 

@@ -27,17 +27,12 @@ def test_the_example_is_what_its_script_makes():
     assert resource("examples", "simulated-badgers.csv").read_text(encoding="utf-8") == badgers()
 
 
-def test_the_badgers_have_the_published_variances_and_no_interval():
+def test_the_badgers_have_the_published_variances_and_a_larger_error():
     fit = markpy.fit(markpy.example("simulated-badgers"), "sighting-bootstrap")
     found, size = fit.finding("details").statistics, fit.estimate("N")
     assert (found["variance 1"], found["bailey 1"]) == approx((2.24, 2.99), abs=0.005)
     assert (size.estimate, found["centre 1"]) == approx((23.6, 22.1), abs=0.05)
-    assert (size.se**2, size.lower, size.upper) == (approx(found["variance 1"]), None, None)
-
-
-def test_the_bootstrap_warns_when_marked_animals_are_seldom_seen():
-    fit = markpy.fit(study([0] * 80 + [1] * 20, 180), "sighting-bootstrap(replicates=1000)")
-    assert any("far below the estimate" in each.message for each in fit.diagnostics)
+    assert size.se**2 == approx(5.445, abs=1e-3)
 
 
 def test_the_simulated_likelihood_is_the_exact_one():
@@ -51,30 +46,31 @@ def test_the_simulated_likelihood_is_the_exact_one():
     series, size = fit.finding("details").series, fit.estimate("N")
     assert series["shares 1"] == approx(exact[series["edges 1"][1:].astype(int)], abs=0.002)
     assert size.estimate == exact.argmax()
-    assert 0.95 <= exact[int(size.lower) : int(size.upper) + 1].sum() < 0.97
 
 
 def test_identical_marked_animals_do_not_pass_for_certainty():
     fit = markpy.fit(study([3, 3, 3], 9), "minta-mangel")
-    assert (fit.estimate("N").se, len(fit.diagnostics)) == (None, 1)
+    size = fit.estimate("N")
+    assert (size.se, size.lower < size.estimate < size.upper) == (None, True)
 
 
-@pytest.mark.parametrize(("size", "marked", "coverage"), [(24, 15, 0.84), (200, 40, 0.6)])
-def test_the_interval_is_as_narrow_as_the_manual_says(size, marked, coverage):
+@pytest.mark.parametrize("model", ["minta-mangel", "sighting-bootstrap"])
+@pytest.mark.parametrize(("size", "marked"), [(24, 15), (200, 10)])
+def test_the_interval_holds_n_when_animals_differ(model, size, marked):
     rng, covered = np.random.default_rng(0), []
     for _ in range(200):
         seen = rng.poisson(rng.gamma(2, 4.5 / 2, size))
         data = study(seen[:marked], seen[marked:].sum())
-        found = markpy.fit(data, "minta-mangel(replicates=1000)").estimate("N")
+        found = markpy.fit(data, f"{model}(replicates=200)").estimate("N")
         covered.append(found.lower <= size <= found.upper)
-    assert np.mean(covered) == approx(coverage, abs=0.07)
+    assert np.mean(covered) == approx(0.95, abs=0.04)
 
 
 def test_the_peak_of_a_large_population_is_steady():
     data = study([0] * 60 + [1] * 30 + [2] * 10, 2000)
     fits = [markpy.fit(data, f"minta-mangel(seed={seed})").estimate("N") for seed in range(3)]
     assert [each.estimate for each in fits] == approx([4100] * 3, abs=20)
-    assert fits[0].se == approx((4000 * 0.45) ** 0.5 / 0.5, rel=0.05)
+    assert fits[0].se == approx(4100 * (0.45 / 100) ** 0.5 / 0.5, rel=0.05)
 
 
 @pytest.mark.parametrize("unequal", [False, True])
@@ -111,7 +107,8 @@ def test_a_run_is_repeatable_and_can_be_cancelled(model):
     data = markpy.example("simulated-badgers")
     assert markpy.fit(data, model).estimates == markpy.fit(data, model).estimates
     reseeded = model.replace(")", ", seed=2)") if "(" in model else f"{model}(seed=2)"
-    assert markpy.fit(data, reseeded).estimates != markpy.fit(data, model).estimates
+    first, second = (details(each, data).series["shares 1"] for each in (model, reseeded))
+    assert not np.array_equal(first, second)
 
     def cancel(_):
         raise InterruptedError

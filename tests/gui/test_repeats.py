@@ -15,7 +15,7 @@ def test_typed_parent_matches_give_the_published_estimates(user):
     user.click("Add to Project", dialog)
     assert estimate(user, "Binomial").estimates[0].estimate == approx(3346, abs=0.5)
     shown = tables(set_up(user, "Hypergeometric").preview)
-    assert shown["Parents"] == [["581", "1,364", "236", "745", "147", "< 0.001"]]
+    assert shown["Parents"] == [["581", "1,364", "236", "745", "147", "< 0.001", "197"]]
     assert {"2,933", "186"} < set(shown["Estimates"][0])
 
 

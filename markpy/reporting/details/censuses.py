@@ -12,8 +12,8 @@ from markpy.data.catches import passes_by_group
 from markpy.data.ratios import class_names
 from markpy.data.repeats import group_names
 from markpy.data.visits import visits_by_group
+from markpy.estimators.catch_effort import delury_line, leslie_line
 from markpy.estimators.change_in_ratio import shifts_by_group
-from markpy.estimators.depletion import so_far
 from markpy.estimators.log_linear_models import MODELS
 from markpy.estimators.poisson_tables import log_choose
 from markpy.inference.finding import DETAILS
@@ -140,12 +140,11 @@ def _regression(fit: Fit, *, is_logged: bool) -> Iterator[_Part]:
     for group, passes in _groups(fit, passes_by_group(fit.data)):
         if not passes.catch.any():
             continue
-        x = so_far(passes.effort if is_logged else passes.catch, halfway)
-        success = passes.catch / passes.effort
-        y, line = np.log(success) if is_logged else success, None
-        if q := group.values.get("q"):
-            ends = np.array([0, x.max() if is_logged else x.mean() + y.mean() / q])
-            line = ends, y.mean() - q * (ends - x.mean())
+        fitted = (delury_line if is_logged else leslie_line)(passes, "ricker" * halfway)
+        x, y, success, line = fitted.x, fitted.y, passes.catch / passes.effort, None
+        if "q" in group.values and fitted.fall:
+            ends = np.array([0, x.max() if is_logged else x.mean() + y.mean() / fitted.fall])
+            line = ends, fitted.at(ends)
         yield _Plot(across, up, (x, y), line, not is_logged).chart(f"Depletion{group.ending}")
         columns = {
             "Pass": (range(1, len(x) + 1), 0),

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _RAISED = "A limit below the number caught is raised to that number."
 _MEANINGS = {
+    "mid-p": "Each N that leaves m2 in neither tail of its exact distribution.",
     "log-normal": "Log-normal on the animals never caught, as in MARK.",
     "wald": "The estimate plus or minus 1.96 standard errors. It ignores the skew of N.",
     "log": "Symmetric in the logarithm of N.",

@@ -101,7 +101,8 @@ def _jackknife(fit: Fit) -> list[Section]:
     note = (
         "Unless you fix it, the order is the first that does not differ from the next (p above "
         "0.05), blended with the one before. The standard error takes no account of that choice, "
-        "so it is too small if the orders differ much. If the animals are all alike, N is too high."
+        "and N is too high if the animals are all alike. The interval allows for both: it runs "
+        "from Chao's lower limit to the upper limit of the next order, or further."
     )
     if not orders:
         return [Section("Jackknife", _frequencies(fit))]
@@ -110,7 +111,10 @@ def _jackknife(fit: Fit) -> list[Section]:
 
 
 def _chao(fit: Fit) -> list[Section]:
-    note = "This is a lower bound: the more that animals differ, the further it falls short of N."
+    note = (
+        "This is a lower bound: the more that animals differ, the further it falls short of N. So "
+        "its interval has no upper limit."
+    )
     return [Section("Chao", [note, *_frequencies(fit)])]
 
 
@@ -170,7 +174,8 @@ def _removal(fit: Fit) -> list[Section]:
         "Model k lets the most catchable animals go first, and takes those left at occasion k to "
         f"be alike. Unless you fix k, the first that fits with p above {GOOD_FIT} is used, or "
         "failing that the best that is not rejected, or else the first. A model has no N if its "
-        "catches do not decline. Where animals differ, N tends to be too low."
+        "catches do not decline. Where animals differ, N tends to be too low, so the interval "
+        "has only the lower limit of the first model. A fixed k gives that model's own interval."
     )
     return [Section("Generalised removal", [_first_captures(fit), *models, note])]
 

@@ -25,7 +25,7 @@ _INCHES_ACROSS = 6.5
 
 def stored_tables(fit: Fit) -> list[list[Row]]:
     details = fit.finding(DETAILS)
-    return cast(list[list[Row]], details.settings["tables"]) if details else []
+    return cast(list[list[Row]], details.settings.get("tables", [])) if details else []
 
 
 def group_names(fit: Fit) -> list[str]:

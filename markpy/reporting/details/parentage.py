@@ -8,6 +8,7 @@ import numpy as np
 from markpy.arrays import Floats
 from markpy.data.parents import Parents, not_told_apart
 from markpy.data.repeats import Repeats, group_names
+from markpy.estimators.parentage import bailey
 from markpy.inference.result import Fit
 from markpy.reporting.grid import Cell, Grid, Heading, number
 from markpy.reporting.plot_style import COLOURS, key, style
@@ -28,6 +29,7 @@ def present(fit: Fit) -> list[Section]:
         Heading("Distinct C", True, "With each parent counted once"),
         Heading("Distinct R", True, "Genotyped adults with young in the sample"),
         Heading("Equal success, P", True, "Small if the genotyped adults differed in success"),
+        Heading("Bailey's SE", True, "Of the binomial estimate, if all had equal success"),
     ]
     named = bool(fit.data.groups)
     rows = [
@@ -44,7 +46,8 @@ def _counts(parents: Parents) -> list[Cell]:
     adults, chance = parents.genotyped, parents.genotyped.chance_if_equal()
     distinct = None if parents.unknown else parents.distinct
     counts = map(number, (adults.size, parents.draws, adults.total, distinct, adults.met))
-    return [*counts, Cell("< 0.001", chance) if chance < 0.001 else number(chance, 3)]
+    test = Cell("< 0.001", chance) if chance < 0.001 else number(chance, 3)
+    return [*counts, test, number(bailey(parents).se if adults.met else None)]
 
 
 def offspring_counts(groups: list[Repeats]) -> tuple[Floats, Floats]:

@@ -34,7 +34,10 @@ def variance_of_size(fit: Fit) -> list[Section]:
                 "From the spread among marked animals": None if ratio is None else ratio**2,
             }
         )
-    note = "The replicates centre below the estimate, so no interval is read from them."
+    note = (
+        "The replicates centre below the estimate, and ignore how much animals differ. So the "
+        "interval comes from the spread among marked animals, as does the SE if that is larger."
+    )
     charts = _charts(fit, "Bootstrap replicates", "N", "Density")
     return [Section("Bootstrap", [_listing(fit, "Variance of N", variances), note, *charts])]
 
@@ -55,7 +58,10 @@ def variance_of_mean(fit: Fit) -> list[Section]:
 
 
 def likelihood(fit: Fit) -> list[Section]:
-    note = "The interval is the shortest that holds 95% of the area under the likelihood."
+    note = (
+        "The likelihood takes the marked animals' frequencies as exact. The interval is wider, "
+        "since other animals might have been the marked ones."
+    )
     return [Section("Likelihood", [note, *_charts(fit, "Simulated likelihood", "N", "Share")])]
 
 

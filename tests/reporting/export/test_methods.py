@@ -144,11 +144,13 @@ def test_a_poor_fit_of_the_best_model_is_among_the_opening_warnings(walleye_fits
 def test_each_model_is_said_to_have_the_interval_that_it_has():
     rabbits = markpy.example("rabbits")
     usual, simulated = (markpy.fit(rabbits, m) for m in ("bailey", "chapman(interval=bootstrap)"))
-    assert "interval of N is log-normal on the number" in said([usual])[0]
+    assert "interval of N holds each N under which the recaptures" in said([usual])[0]
+    formula = markpy.fit(rabbits, "bailey(interval=log-normal)")
+    assert "interval of N is log-normal on the number" in said([formula])[0]
     assert "log-normal" not in said([simulated])[0]
     assert "log-normal" not in said([markpy.fit(markpy.example("simulated-sturgeon"), "bell")])[0]
     text, _ = said([usual, simulated])
-    assert "N from bailey is log-normal" in text
+    assert "N from bailey holds each N" in text
     assert "N from chapman(interval=bootstrap) holds the middle 95%" in text
     assert "10000 replicates and seed 1" in text
 
