@@ -1,6 +1,8 @@
 """Box layouts in a line, so that the code has the shape of the screen."""
 
-from PySide6.QtWidgets import QBoxLayout, QFrame, QLayout, QScrollArea, QWidget
+from collections.abc import Iterator
+
+from PySide6.QtWidgets import QBoxLayout, QFrame, QGridLayout, QLayout, QScrollArea, QWidget
 
 Part = QWidget | QLayout | tuple[QWidget | QLayout, int] | int | None
 """A tuple gives a stretch factor, a number is a gap, and None takes up the spare room."""
@@ -29,12 +31,28 @@ def scrolling(content: QWidget) -> QScrollArea:
     return area
 
 
+def laid_out(layout: QLayout) -> Iterator[QWidget]:
+    """Its widgets in reading order, with those of the layouts inside it.
+
+    Never use `itemAt` or `takeAt`. Qt deletes an item without telling Python, which then mistakes
+    the next object at that address for it, and crashes.
+    """
+    holder = layout.parentWidget()
+    parts = (*(holder.children() if holder else ()), *layout.children())
+    found = {layout.indexOf(x): x for x in parts if isinstance(x, QWidget | QLayout)}
+    order = sorted(found.keys() - {-1})
+    if isinstance(layout, QGridLayout):
+        order.sort(key=layout.getItemPosition)  # type: ignore[arg-type]
+    for part in map(found.__getitem__, order):
+        yield from laid_out(part) if isinstance(part, QLayout) else [part]
+
+
 def empty(layout: QLayout) -> None:
     """Delete the widgets in a layout."""
-    while (item := layout.takeAt(0)) is not None:
-        if widget := item.widget():
-            widget.hide()
-            widget.deleteLater()
+    for widget in list(laid_out(layout)):
+        layout.removeWidget(widget)
+        widget.hide()
+        widget.deleteLater()
 
 
 def _box(

@@ -7,7 +7,9 @@ from collections.abc import Iterator
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QGridLayout, QLayout, QScrollArea, QTabWidget, QWidget
+from PySide6.QtWidgets import QScrollArea, QTabWidget, QWidget
+
+from markpy.gui.widgets.layout import laid_out
 
 _OWN_CHILDREN = Qt.FindChildOption.FindDirectChildrenOnly
 
@@ -37,16 +39,7 @@ def controls(widget: QWidget) -> Iterator[QWidget]:
             return
     children = widget.findChildren(QWidget, options=_OWN_CHILDREN)
     by_place = sorted(children, key=lambda child: (child.y(), child.x()))
-    for child in dict.fromkeys([*_laid_out(widget.layout()), *by_place]):
+    layout = widget.layout()
+    for child in dict.fromkeys([*(laid_out(layout) if layout else ()), *by_place]):
         if not child.isWindow():
             yield from controls(child)
-
-
-def _laid_out(layout: QLayout | None) -> Iterator[QWidget]:
-    if layout is None:
-        return
-    order = list(range(layout.count()))
-    if isinstance(layout, QGridLayout):
-        order.sort(key=layout.getItemPosition)  # type: ignore[arg-type]
-    for item in filter(None, map(layout.itemAt, order)):
-        yield from [widget] if (widget := item.widget()) else _laid_out(item.layout())
