@@ -20,6 +20,7 @@ from markpy.gui.panes.queue_bar import QueueBar
 from markpy.gui.panes.recovery_offer import RecoveryOffer
 from markpy.gui.panes.start_page import StartPage
 from markpy.gui.panes.workspace import Workspace
+from markpy.gui.previous_saves import PreviousSaves
 from markpy.gui.recovery import Recovery
 from markpy.gui.session import Session
 from markpy.gui.widgets.layout import column, holding, scrolling
@@ -38,14 +39,15 @@ _ON_MODEL = (
 
 class MainWindow(QMainWindow):
     def __init__(self, home: Path) -> None:
-        """`home` is the folder for settings and recovery files."""
+        """`home` is the folder for settings, recovery files and previous saves."""
         super().__init__()
         self.setStyleSheet(STYLE_SHEET)
         self.setAcceptDrops(True)
         self._settings = QSettings(str(home / "settings.ini"), QSettings.Format.IniFormat, self)
         self.session = Session(self)
         self.recovery = Recovery(self.session, home / "recovery", self)
-        self.files = Files(self.session, self.recovery, self._settings, self)
+        previous = PreviousSaves(home / "previous")
+        self.files = Files(self.session, self.recovery, previous, self._settings, self)
 
         self.tree = ProjectTree(self.session)
         self.workspace = Workspace(self.session)
@@ -148,5 +150,5 @@ class MainWindow(QMainWindow):
         self._subjects.setCurrentWidget(self.plans if self.session.plan else self.workspace)
         self._pages.setCurrentIndex(0 if self.session.project.is_empty else 1)
 
-    def _say_saved(self) -> None:
-        self.statusBar().showMessage(f"Saved to {self.session.path}", 6000)
+    def _say_saved(self, message: str) -> None:
+        self.statusBar().showMessage(message, 6000)

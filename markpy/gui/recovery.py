@@ -38,20 +38,29 @@ class Copy:
             return None
         return Path(text) if text else None
 
+    @property
+    def stamp(self) -> str:
+        """That of the project file when the work was done. Blank if it is not known."""
+        try:
+            return self.file.with_suffix(".stamp").read_text("ascii")
+        except (OSError, ValueError):
+            return ""
+
     def lock(self) -> QLockFile:
         lock = QLockFile(str(self.file.with_suffix(".lock")))
         lock.setStaleLockTime(0)  # stale only once its process is gone
         return lock
 
-    def write(self, project: Project, origin: Path | None) -> None:
+    def write(self, project: Project, origin: Path | None, stamp: str) -> None:
         place = str(origin or "").encode("utf-8", "surrogatepass")
         write_atomically(self.file.with_suffix(".origin"), place)
+        write_atomically(self.file.with_suffix(".stamp"), stamp.encode("ascii"))
         write_atomically(self.file, pack(project))
 
     def discard(self) -> None:
         with suppress(OSError):
-            self.file.unlink(missing_ok=True)
-            self.file.with_suffix(".origin").unlink(missing_ok=True)
+            for suffix in (SUFFIX, ".origin", ".stamp"):
+                self.file.with_suffix(suffix).unlink(missing_ok=True)
 
 
 class Recovery(QObject):
@@ -87,7 +96,7 @@ class Recovery(QObject):
 
     def write_soon(self) -> Future[bool]:
         project = self._session.project if self._session.is_unsaved else None
-        return self._writer.submit(self._write, project, self._session.path)
+        return self._writer.submit(self._write, project, self._session.path, self._session.stamp)
 
     def close(self) -> None:
         """At an orderly close, when the user has saved the work or given it up."""
@@ -101,10 +110,10 @@ class Recovery(QObject):
         if not self._closed and not self._timer.isActive():
             self._timer.start()
 
-    def _write(self, project: Project | None, origin: Path | None) -> bool:
+    def _write(self, project: Project | None, origin: Path | None, stamp: str) -> bool:
         try:
             if project:
-                self._copy.write(project, origin)
+                self._copy.write(project, origin, stamp)
             else:
                 self._copy.discard()
         except (OSError, ProjectError) as error:

@@ -17,6 +17,7 @@ from markpy.errors import ImpossibleHistoriesError, SettingError
 from markpy.gui.jobs import Failure, Job, JobQueue, Work
 from markpy.gui.names import entry_name
 from markpy.gui.plan_answers import Answers, Outcome, PlanRun, work_out
+from markpy.gui.results import Results, Task, task_of
 from markpy.gui.sidework import Sidework
 from markpy.gui.undo import Swap
 from markpy.inference.comparison import Comparison
@@ -24,10 +25,8 @@ from markpy.inference.finding import Finding
 from markpy.inference.nesting import Flaws, find_flaws
 from markpy.inference.result import Fit
 from markpy.planning.plan import Plan
-from markpy.project.document import Analysis, Entry, Project
+from markpy.project.document import Analysis, Entry, Project, Unrun
 
-_Task = tuple[str, Model]
-"""A data set's fingerprint and a model, which between them settle the result."""
 _NEWS_MS = 150
 """While fits pour in, the panes hear of them no more often than this."""
 
@@ -36,7 +35,8 @@ _NEWS_MS = 150
 class _Inquiry:
     """The key of a job that questions a fit."""
 
-    task: _Task
+    analysis: UUID | None
+    task: Task
     kind: str
 
 
@@ -82,11 +82,17 @@ class Session(QObject):
         self.queue = JobQueue(self)
         self.sidework = Sidework(self.queue)
         self.path: Path | None = None
+        self.stamp = ""
+        """That of the file, as this window last read or wrote it."""
+        self.held: dict[UUID, str] = {}
+        """The data sets that must not be fitted for now, each with the reason."""
         self.answers = Answers()
         self._now = Snapshot(Project())
-        self._outcomes: dict[_Task, Fit | Failure] = {}
+        self._results = Results()
+        self._unrun: dict[UUID, Unrun | None] = {}
+        self._saved_unrun: dict[UUID, Unrun] = {}
         self._refusals: dict[_Inquiry, str] = {}
-        self._wanted: set[_Task] = set()
+        self._wanted: set[Task] = set()
         self._results_unsaved = False
         self._compared: tuple[object, Comparison] | None = None
         self._ranked: tuple[Analysis, list[Entry]] | None = None
@@ -105,7 +111,8 @@ class Session(QObject):
 
     @property
     def is_unsaved(self) -> bool:
-        return self._results_unsaved or not self.undo_stack.isClean()
+        is_edited = not self.undo_stack.isClean() or _unrun_in(self.project) != self._saved_unrun
+        return self._results_unsaved or is_edited
 
     @property
     def is_fitting(self) -> bool:
@@ -165,7 +172,7 @@ class Session(QObject):
     def state(self, analysis: Analysis, entry: Entry) -> State:
         if analysis.is_current(entry):
             return State.FITTED
-        if job := self.queue.jobs.get(_task(analysis, entry)):
+        if job := self.queue.jobs.get(task_of(analysis, entry)):
             return State.FITTING if job.stage else State.WAITING
         if entry.failure:
             return State.FAILED
@@ -189,24 +196,37 @@ class Session(QObject):
 
     def run(self, analysis: Analysis, entries: Iterable[Entry]) -> None:
         """Fit these models, unless they have been. A failed one is tried again."""
-        for task in (_task(analysis, entry) for entry in entries):
-            if isinstance(self._outcomes.get(task), Failure):
-                del self._outcomes[task]
+        if reason := self.held.get(analysis.key):
+            self.noticed.emit(f"Nothing was fitted. {reason}")
+            return
+        for task in (task_of(analysis, entry) for entry in entries):
+            self._results.forget_failure(task)
             self._wanted.add(task)
         self._update_queue()
         self.changed.emit()
 
+    def hold(self, analysis: UUID, reason: str) -> None:
+        """Start no fit of that data set, until this is called with no reason."""
+        self.held = {key: why for key, why in {**self.held, analysis: reason}.items() if why}
+        self.changed.emit()
+
     def inquire(self, fit: Fit, kind: str, label: str, work: Work) -> None:
-        """Run `work` on a worker, and add the `Finding` that it returns to the project's fit."""
-        inquiry = _inquiry(fit, kind)
+        """Run `work` on a worker, and add the `Finding` that it returns to that fit of the
+        selected data set."""
+        inquiry = self._inquiry(fit, kind)
         self.queue.cancel(*self.queue.jobs.keys() & {inquiry})
         self._refusals.pop(inquiry, None)
         self.queue.submit(inquiry, label, work)
         self.changed.emit()
 
+    def keep_finding(self, fit: Fit, finding: Finding) -> None:
+        """As `inquire`, for one that is at hand. A save that follows at once then has it."""
+        self._receive(self._inquiry(fit, finding.kind), finding)
+
     def inquiry(self, fit: Fit, kind: str) -> Job | str | None:
         """The job while it is under way, or the reason if it failed."""
-        return self.queue.jobs.get(_inquiry(fit, kind)) or self._refusals.get(_inquiry(fit, kind))
+        inquiry = self._inquiry(fit, kind)
+        return self.queue.jobs.get(inquiry) or self._refusals.get(inquiry)
 
     def run_plan(self, plan: Plan) -> None:
         """It runs on if its settings change meanwhile, and its answer is then out of date."""
@@ -225,25 +245,35 @@ class Session(QObject):
         self.answers.keep(PlanRun(plan.key, plan.asking), answer, is_slow=False)
         self._restore(self._now)
 
+    def keep_unrun(self, analysis: UUID, unrun: Unrun | None) -> None:
+        """It is saved, but is no step of this history: the Build tab has its own."""
+        if (now := self.project.analysis(analysis)) and unrun != now.unrun:
+            self._unrun[analysis] = unrun
+            self._take(self._now)
+
     def cancel(self) -> None:
         self.queue.cancel(*self.queue.jobs)
         self._wanted.clear()
         self._update_queue()
         self.changed.emit()
 
-    def reset(self, project: Project, path: Path | None, *, unsaved: bool = False) -> None:
+    def reset(
+        self, project: Project, path: Path | None, stamp: str = "", *, unsaved: bool = False
+    ) -> None:
         """Start again with another project."""
         self._wanted.clear()
-        self._outcomes.clear()
+        self._results, self._unrun, self._saved_unrun = Results(), {}, _unrun_in(project)
+        self.held.clear()
         self._refusals.clear()
         self.answers = Answers()
         self.queue.cancel(*self.queue.jobs)
         self.undo_stack.clear()
-        self.path, self._results_unsaved = path, unsaved
+        self.path, self.stamp, self._results_unsaved = path, stamp, unsaved
         self._restore(Snapshot(project))
 
-    def mark_saved(self, path: Path, saved: Project) -> None:
-        self.path, self._results_unsaved = path, saved is not self.project
+    def mark_saved(self, path: Path, saved: Project, stamp: str = "") -> None:
+        self.path, self.stamp, self._results_unsaved = path, stamp, saved is not self.project
+        self._saved_unrun = _unrun_in(saved)
         self.undo_stack.setClean()
         self.project_changed.emit()
 
@@ -256,24 +286,20 @@ class Session(QObject):
             self._news.start()
 
     def _take(self, snapshot: Snapshot) -> None:
-        analyses = tuple(map(self._with_outcomes, snapshot.project.analyses))
+        analyses = tuple(map(self._with_results, snapshot.project.analyses))
         plans = tuple(map(self.answers.put_into, snapshot.project.plans))
         self._now = replace(snapshot, project=Project(analyses, plans))
         self._update_queue()
         self.project_changed.emit()
 
-    def _with_outcomes(self, analysis: Analysis) -> Analysis:
-        entries = []
-        for entry in analysis.entries:
-            outcome = self._outcomes.get(_task(analysis, entry))
-            if isinstance(outcome, Failure):
-                entries.append(replace(entry, fit=None, failure=outcome.message))
-            elif outcome and outcome is not entry.fit:
-                entries.append(replace(entry, fit=outcome, failure=None))
-            else:
-                entries.append(entry)
-        is_same = tuple(entries) == analysis.entries  # it then keeps what it has worked out
-        return analysis if is_same else replace(analysis, entries=tuple(entries))
+    def _with_results(self, analysis: Analysis) -> Analysis:
+        unrun = self._unrun.get(analysis.key, analysis.unrun)
+        same = unrun is analysis.unrun
+        return self._results.put_into(analysis if same else replace(analysis, unrun=unrun))
+
+    def _inquiry(self, fit: Fit, kind: str) -> _Inquiry:
+        selected = self.analysis.key if self.analysis else None
+        return _Inquiry(selected, (fit.data.fingerprint, fit.model), kind)
 
     def _update_queue(self) -> None:
         """Run what is wanted and still in the project. So undo cancels a fit, and redo resumes."""
@@ -281,13 +307,13 @@ class Session(QObject):
             task: (analysis.data, entry)
             for analysis in self.project.analyses
             for entry in analysis.entries
-            if not analysis.is_current(entry) and (task := _task(analysis, entry)) in self._wanted
+            if not analysis.is_current(entry) and (task := task_of(analysis, entry)) in self._wanted
         }
         inquiries = [key for key in self.queue.jobs if isinstance(key, _Inquiry)]
-        fitted = self._current_fits() if inquiries else {}
+        fitted = self._fitted() if inquiries else set()
         needed = {
             *due,
-            *(key for key in inquiries if key.task in fitted),
+            *(key for key in inquiries if (key.analysis, key.task) in fitted),
             *(job.key for job in map(self.plan_job, self.project.plans) if job),
         }
         self.queue.cancel(*self.queue.jobs.keys() - needed)
@@ -296,25 +322,22 @@ class Session(QObject):
                 work = partial(_fit, data, entry.model)
                 self.queue.submit(task, f"Fitting {entry_name(entry, data)}", work)
 
-    def _current_fits(self) -> dict[_Task, Fit]:
-        return {
-            _task(analysis, entry): entry.fit
-            for analysis in self.project.analyses
-            for entry in analysis.entries
-            if entry.fit and analysis.is_current(entry)
-        }
+    def _fitted(self) -> set[tuple[UUID, Task]]:
+        analyses = self.project.analyses
+        return {(each.key, task_of(each, entry)) for each in analyses for entry in each.fitted}
 
-    def _receive(self, key: _Task | _Inquiry | PlanRun, outcome: Fit | Outcome) -> None:
+    def _receive(self, key: Task | _Inquiry | PlanRun, outcome: Fit | Outcome) -> None:
         match key, outcome:
             case PlanRun() as run, (Finding() | SettingError() | Failure()) as answer:
                 self.answers.keep(run, answer, is_slow=True)
             case _Inquiry() as inquiry, Failure(message):
                 self._refusals[inquiry] = message
-            case _Inquiry(task), Finding() as finding:
-                self._outcomes[task] = self._current_fits()[task].with_finding(finding)
+            case _Inquiry(asker, task), Finding() as finding:
+                if analysis := self.project.analysis(asker):
+                    self._results.add_finding(analysis, task, finding)
             case tuple() as task, (Fit() | Failure()) as result:
                 self._wanted.discard(task)
-                self._outcomes[task] = result
+                self._results.keep(task, result)
         self._results_unsaved = True
         self._take(self._now)
         (self._tell_soon if self.is_fitting else self.changed.emit)()
@@ -322,12 +345,8 @@ class Session(QObject):
             self.faulted.emit(outcome.details)
 
 
-def _task(analysis: Analysis, entry: Entry) -> _Task:
-    return analysis.data.fingerprint, entry.model
-
-
-def _inquiry(fit: Fit, kind: str) -> _Inquiry:
-    return _Inquiry((fit.data.fingerprint, fit.model), kind)
+def _unrun_in(project: Project) -> dict[UUID, Unrun]:
+    return {each.key: each.unrun for each in project.analyses if each.unrun}
 
 
 def _fit(data: Dataset, model: Model, progress: Callable[[str], None]) -> Fit:

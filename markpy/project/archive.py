@@ -21,7 +21,7 @@ from markpy.project.document import Analysis, Entry, Project
 from markpy.project.fields import DamageError, Fields
 from markpy.project.stored_data import read_data, write_data
 from markpy.project.stored_fit import read_finding, read_fit, write_finding, write_fit
-from markpy.project.stored_model import read_model, write_model
+from markpy.project.stored_model import read_model, read_unrun, write_model, write_unrun
 from markpy.version import __version__
 
 FORMAT_VERSION = 1
@@ -101,6 +101,7 @@ def pack(project: Project) -> bytes:
             "sample_size": analysis.sample_size,
             "notes": analysis.notes,
             "models": [partial(write_entry, analysis, entry) for entry in analysis.entries],
+            "unrun": analysis.unrun and write_unrun(analysis.unrun),
         }
         for analysis in project.analyses
     ]
@@ -200,7 +201,8 @@ class _Reader:
         size = record.optional_number("sample_size")
         check_overrides(None, size)
         c_hat, notes = record.number("c_hat"), record.text("notes")
-        return Analysis(self._data(record), entries, c_hat, notes, sample_size=size)
+        unrun = read_unrun(record.record("unrun")) if record.has("unrun") else None
+        return Analysis(self._data(record), entries, c_hat, notes, sample_size=size, unrun=unrun)
 
     def _entry(self, record: Fields) -> Entry:
         model = read_model(record.record("model"))

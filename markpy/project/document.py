@@ -1,6 +1,6 @@
 """The project as an immutable value. Every edit makes a new one, so undo only swaps them."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import count
@@ -34,6 +34,16 @@ class Entry:
 
 
 @dataclass(frozen=True)
+class Unrun:
+    """A model that was left on the Build tab without being run. It may be at fault."""
+
+    formulas: Mapping[str, str]
+    """By parameter, as typed."""
+    model: Model
+    """Its hand-made PIMs and design matrix, starting values and priors. It has no text."""
+
+
+@dataclass(frozen=True)
 class Analysis:
     """A data set with its models."""
 
@@ -44,6 +54,7 @@ class Analysis:
     key: UUID = field(default_factory=uuid4)
     sample_size: float | None = None
     """Overrides the n of AICc, for every model."""
+    unrun: Unrun | None = None
 
     def is_current(self, entry: Entry) -> bool:
         """Whether the entry has a fit of the data as they are now."""

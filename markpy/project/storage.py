@@ -1,6 +1,7 @@
 """Opening and saving projects."""
 
 import errno
+import hashlib
 import os
 from pathlib import Path
 
@@ -48,6 +49,18 @@ def save_project(project: Project, path: str | os.PathLike[str]) -> None:
             f"{path} could not be saved: {cause}. Any earlier file of that name is unchanged. "
             "Try saving somewhere else."
         ) from None
+
+
+def stamp_of(path: Path) -> str:
+    """Differs once the file's content does, and is blank if there is none to read.
+
+    Dates would not do: sync programs change them, and some drives round them to two seconds.
+    """
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return ""
 
 
 def _check_replaceable(path: Path) -> None:

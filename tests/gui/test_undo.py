@@ -98,5 +98,5 @@ def test_bad_intervals_change_nothing(user):
     user.click("Songbirds (simulated)")
     user.tab("Data")
     user.type(user.workspace.data.options.intervals, "1, two\n")
-    assert "'two' is not a number" in user.workspace.data.problem.text()
+    assert "'two' is not a number" in user.workspace.held.text()
     assert (user.session.analysis.data.intervals, user.session.undo_stack.count()) == ((), 1)

@@ -10,6 +10,7 @@ import faulthandler
 import os
 import random
 import sys
+import threading
 import traceback
 from pathlib import Path
 
@@ -65,6 +66,9 @@ class Walk:
         self.in_dialog = 0
 
     def step(self):
+        if any(each.name.startswith("markpy-file") for each in threading.enumerate()):
+            QTimer.singleShot(5, self.step)  # the window is holding back a user's clicks
+            return
         if not self.left:
             end(0, "The walk ended.")
         self.left -= 1

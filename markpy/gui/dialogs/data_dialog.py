@@ -12,6 +12,7 @@ from markpy.gui.dialogs.type_chooser import TypeChooser
 from markpy.gui.widgets.banner import Banner
 from markpy.gui.widgets.layout import column, holding, row, scrolling
 from markpy.gui.widgets.text import caption
+from markpy.gui.widgets.unfinished import finish_typing
 
 
 class DataDialog(QDialog):
@@ -50,6 +51,7 @@ class DataDialog(QDialog):
         raise NotImplementedError
 
     def accept(self) -> None:
+        finish_typing(self)
         try:
             data = self.dataset()
         except MarkpyError as error:

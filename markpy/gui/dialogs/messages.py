@@ -1,17 +1,28 @@
 """Short questions and messages."""
 
+from collections.abc import Mapping
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QInputDialog, QLabel, QLineEdit, QMessageBox, QWidget
 
 _Button = QMessageBox.StandardButton
+_Labels = Mapping[_Button, str] | None
 
 
 def show_problem(parent: QWidget, outcome: str, cause: object) -> None:
     _show(parent, QMessageBox.Icon.Warning, outcome, str(cause), _Button.Ok, _Button.NoButton)
 
 
-def ask(parent: QWidget, question: str, detail: str, usual: _Button, others: _Button) -> _Button:
-    return _show(parent, QMessageBox.Icon.Question, question, detail, usual, others)
+def ask(
+    parent: QWidget,
+    question: str,
+    detail: str,
+    usual: _Button,
+    others: _Button,
+    labels: _Labels = None,
+) -> _Button:
+    """`labels` gives buttons words of their own."""
+    return _show(parent, QMessageBox.Icon.Question, question, detail, usual, others, labels)
 
 
 def ask_for_text(parent: QWidget, title: str, label: str, text: str) -> str:
@@ -39,12 +50,20 @@ def ask_to_change(parent: QWidget, title: str, explanation: str, text: str) -> s
 
 
 def _show(
-    parent: QWidget, icon: QMessageBox.Icon, text: str, detail: str, usual: _Button, others: _Button
+    parent: QWidget,
+    icon: QMessageBox.Icon,
+    text: str,
+    detail: str,
+    usual: _Button,
+    others: _Button,
+    labels: _Labels = None,
 ) -> _Button:
     # All in the main text, which is the only part that every Qt version lets us keep plain.
     box = QMessageBox(icon, "markpy", f"{text}\n\n{detail}".strip(), usual | others, parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setDefaultButton(usual)
+    for button, label in (labels or {}).items():
+        box.button(button).setText(label)
     answer = _Button(box.exec())
     box.deleteLater()
     return answer

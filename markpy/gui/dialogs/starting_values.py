@@ -18,6 +18,7 @@ from markpy.gui.widgets.banner import Banner
 from markpy.gui.widgets.buttons import button
 from markpy.gui.widgets.layout import column, row
 from markpy.gui.widgets.text import Label, caption
+from markpy.gui.widgets.unfinished import finish_typing
 from markpy.inference.result import Fit
 from markpy.reporting.names import name_of
 
@@ -66,7 +67,7 @@ class StartingValuesDialog(QDialog):
         self.table.setCurrentCell(0, 0)
 
     def accept(self) -> None:
-        self.setFocus()  # ends any typing
+        finish_typing(self)
         starts = {}
         for at, name in enumerate(self._names):
             item = self.table.item(at, 0)

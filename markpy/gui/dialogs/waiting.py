@@ -29,6 +29,7 @@ class _Waiting(QDialog):
 
 def wait_for(parent: QWidget, text: str, work: Callable[[], _Result]) -> _Result:
     """Return or raise what `work` does. It runs on a thread, behind `text` if it is slow."""
+    window = parent.window()  # a pane may be deleted meanwhile, as results come in
     with ThreadPoolExecutor(1, thread_name_prefix="markpy-file") as pool:
         future = pool.submit(work)
         brief, poll = QEventLoop(), QTimer(interval=_POLL_MS)
@@ -37,7 +38,7 @@ def wait_for(parent: QWidget, text: str, work: Callable[[], _Result]) -> _Result
         QTimer.singleShot(_UNNOTICED_MS, brief, brief.quit)
         brief.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
         if not future.done():
-            dialog = _Waiting(parent, text)
+            dialog = _Waiting(window, text)
             poll.timeout.connect(lambda: dialog.accept() if future.done() else None)
             dialog.exec()
             dialog.deleteLater()

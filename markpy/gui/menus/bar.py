@@ -49,6 +49,7 @@ class Menus(QObject):
 
         app.session.changed.connect(self._refresh)
         app.workspace.readiness_changed.connect(self._refresh)
+        app.files.saved.connect(self._refresh)
         app.plans.checked.connect(self._refresh)
 
     def _fill(self, menu: QMenu, items: list[Item]) -> None:

@@ -18,9 +18,13 @@ def edit_menu(app: Context) -> list[Item]:
         action.setObjectName(name)
         action.setShortcuts(key)
     tip = "Copy the selected rows, or else the whole table, at full precision."
-    copy = Command("copy", "&Copy", partial(_on_focus, "copy"), tip, _Key.Copy)
+    copy = Command(
+        "copy", "&Copy", partial(_on_focus, "copy"), tip, _Key.Copy, takes_typing_in=False
+    )
     tip = "Paste cells from a spreadsheet, or text."
-    paste = Command("paste", "&Paste", partial(_on_focus, "paste"), tip, _Key.Paste)
+    paste = Command(
+        "paste", "&Paste", partial(_on_focus, "paste"), tip, _Key.Paste, takes_typing_in=False
+    )
     return [undo, redo, None, copy, paste]
 
 

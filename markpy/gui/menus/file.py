@@ -18,6 +18,7 @@ _Key = QKeySequence.StandardKey
 def file_menu(app: Context) -> list[Item]:
     files, exporter = app.files, Exporter(app)
     leave = "E&xit" if sys.platform == "win32" else "&Quit"
+    # Saving and closing take the typing in for themselves, and can go on if it is refused.
     return [
         Command("new", "&New Project", files.new, "Close this project.", _Key.New),
         Command("open", "&Open…", files.choose_project, "Open a saved project.", _Key.Open),
@@ -31,6 +32,7 @@ def file_menu(app: Context) -> list[Item]:
             _Key.Save,
             partial(_nothing_to_save, app),
             button="Save",
+            takes_typing_in=False,
         ),
         Command(
             "save-as",
@@ -39,6 +41,14 @@ def file_menu(app: Context) -> list[Item]:
             "Save under another name.",
             "Ctrl+Shift+S",
             partial(_nothing_to_save, app),
+            takes_typing_in=False,
+        ),
+        Command(
+            "previous-save",
+            "&Bring Back Previous Save",
+            files.bring_back,
+            "Return to what the file held before it was last saved over. Undo reverses this.",
+            obstacle=lambda: None if files.previous_save() else "This project has no earlier save.",
         ),
         None,
         Command(
@@ -65,7 +75,7 @@ def file_menu(app: Context) -> list[Item]:
             obstacle=partial(_no_draws, app),
         ),
         None,
-        Command("quit", leave, app.window.close, "Close markpy.", "Ctrl+Q"),
+        Command("quit", leave, app.window.close, "Close markpy.", "Ctrl+Q", takes_typing_in=False),
     ]
 
 

@@ -12,6 +12,8 @@ from markpy.gui.panes.data_tab import DataTab
 from markpy.gui.panes.estimators_tab import EstimatorsTab
 from markpy.gui.panes.results_tab import ResultsTab
 from markpy.gui.session import Session
+from markpy.gui.widgets.banner import Banner
+from markpy.gui.widgets.buttons import button
 from markpy.gui.widgets.layout import column, row
 from markpy.gui.widgets.text import Label
 from markpy.reporting.input_tables import describe_data
@@ -39,7 +41,12 @@ class Workspace(QWidget):
         self.tabs.addTab(self.results, "Results")
         self.tabs.addTab(self.compare, "Compare")
         self.tabs.addTab(self.checks, "Checks")
-        layout = column(row(self.title, self.subtitle, None, spacing=14), (self.tabs, 1), spacing=6)
+        self.held = Banner(
+            button("Mend Intervals", self._mend_intervals),
+            button("Keep Old Intervals", self.data.give_up_timing),
+        )
+        titles = row(self.title, self.subtitle, None, spacing=14)
+        layout = column(titles, (self.tabs, 1), self.held, spacing=6)
         layout.setContentsMargins(8, 2, 8, 0)
         self.setLayout(layout)
 
@@ -103,6 +110,9 @@ class Workspace(QWidget):
         if isinstance(tab := self.tabs.currentWidget(), BuildTab | EstimatorsTab):
             return tab.obstacle
         analysis = self._session.analysis
+        # On the Data tab, what is being typed may be about to put the fits out of date.
+        if analysis and analysis.entries and tab is self.data:
+            return None
         if analysis and edits.remaining(self._session, analysis):
             return None
         return "No model is waiting to be fitted. Make one on the Build tab."
@@ -113,6 +123,10 @@ class Workspace(QWidget):
         elif self._session.analysis:
             edits.run_remaining(self._session, self._session.analysis)
             self.show_results()
+
+    def _mend_intervals(self) -> None:
+        self.show_data()
+        self.data.options.intervals.setFocus()
 
     def _choose_history(self) -> None:
         """On the Build tab, Undo works on the model being built, once that has been touched."""
@@ -127,3 +141,5 @@ class Workspace(QWidget):
         if analysis := self._session.analysis:
             self.title.setText(analysis.data.name)
             self.subtitle.setText(describe_data(analysis.data))
+            reason = self._session.held.get(analysis.key, "")
+            self.held.say(reason and f"{reason} No model is fitted until you choose.", "problem")

@@ -3,17 +3,25 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QPushButton, QSizePolicy
 
 from markpy.gui.widgets.layout import column
 from markpy.gui.widgets.text import Label
+from markpy.gui.widgets.unfinished import finish_typing
 
 
 def button(text: str, run: Callable[[], object], *, primary: bool = False) -> QPushButton:
-    made = QPushButton(text, autoDefault=False)
+    made = _Button(text, autoDefault=False)
     made.setProperty("primary", primary)
     made.clicked.connect(lambda _checked=False: run())
     return made
+
+
+class _Button(QPushButton):
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        finish_typing(self.window())  # on a Mac, the click leaves the focus where it was
+        super().mousePressEvent(event)
 
 
 class Card(QPushButton):

@@ -6,6 +6,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
 from markpy.gui.widgets.text import plain_tip, without_mnemonics
+from markpy.gui.widgets.unfinished import finish_typing
 
 Fill = Callable[[QMenu], None]
 
@@ -56,7 +57,9 @@ def _menu(parent: QWidget, fill: Fill) -> QMenu:
 
     def refill() -> None:
         menu.clear()
-        fill(menu)
+        finish_typing(parent.window())
+        if parent.isVisible():  # a formula at fault puts the editors away
+            fill(menu)
 
     menu.aboutToShow.connect(refill)
     return menu

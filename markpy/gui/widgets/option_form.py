@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from PySide6.QtCore import QSignalBlocker, QTimer, Signal
+from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
 
 from markpy.data.dataset import Dataset
@@ -10,6 +10,7 @@ from markpy.errors import MarkpyError, SettingError
 from markpy.estimators.options import Option
 from markpy.gui.widgets.banner import Banner
 from markpy.gui.widgets.text import caption, plain_tip, without_mnemonics
+from markpy.gui.widgets.unfinished import TypingPause
 
 _TYPING_PAUSE_MS = 300
 
@@ -27,8 +28,7 @@ class OptionForm(QWidget):
         self._form.setContentsMargins(0, 0, 0, 0)
         self._form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         self._form.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapLongRows)
-        self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
-        self._pause.timeout.connect(self.edited)
+        self._pause = TypingPause(self, _TYPING_PAUSE_MS, self.edited.emit)
 
     def show_options(
         self, options: Sequence[Option], data: Dataset | None, typed: Mapping[str, str]
@@ -105,6 +105,7 @@ class OptionForm(QWidget):
         if (offers := option.offers(self._data)) is None:
             line = QLineEdit(text, placeholderText=option.default or option.blank)
             line.textEdited.connect(lambda _: self._pause.start())
+            line.editingFinished.connect(self._pause.cut_short)
             line.setMinimumWidth(line.fontMetrics().horizontalAdvance("0" * 13))
             return line
         box = QComboBox(minimumContentsLength=12)

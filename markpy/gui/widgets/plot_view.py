@@ -53,16 +53,17 @@ class PlotView(QWidget):
         return drawing.figure
 
     def save(self) -> None:
-        name, kind = QFileDialog.getSaveFileName(self, "Save Plot", "plot", ";;".join(_FORMATS))
-        if not name or self.chart is None:
+        window, chart = self.window(), self.chart  # a new result may replace this view meanwhile
+        name, kind = QFileDialog.getSaveFileName(window, "Save Plot", "plot", ";;".join(_FORMATS))
+        if not name or chart is None:
             return
         path = Path(name)
         if path.suffix.lower().lstrip(".") not in _FORMATS.values():
             path = Path(f"{name}.{_FORMATS.get(kind, 'png')}")
         try:
-            wait_for(self, f"Saving {path.name}…", partial(_write, self.chart, path))
+            wait_for(window, f"Saving {path.name}…", partial(_write, chart, path))
         except OSError as error:
-            show_problem(self, "The plot was not saved.", f"{path}: {error.strerror}.")
+            show_problem(window, "The plot was not saved.", f"{path}: {error.strerror}.")
 
 
 def _write(chart: Chart, path: Path) -> None:

@@ -26,6 +26,8 @@ _PER_ROW = 3
 class StudyOptions(QWidget):
     edited = Signal(str)
     """With "Groups", "Sessions" or "Intervals"."""
+    refused = Signal(str)
+    """Why the typed sessions were not turned into intervals."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -60,6 +62,15 @@ class StudyOptions(QWidget):
         self._occasions = data.occasions
         self._show_intervals(data.intervals)
         self.show_type(data.type)
+
+    @property
+    def timing(self) -> tuple[str, str]:
+        """The sessions and the intervals, as they are typed."""
+        return self.sessions.text(), self.intervals.text()
+
+    def show_timing(self, sessions: str, intervals: str) -> None:
+        self.sessions.setText(sessions)
+        self.intervals.setText(intervals)
 
     def show_groups(self, data: Dataset) -> None:
         names = [
@@ -99,6 +110,7 @@ class StudyOptions(QWidget):
         except DataError as error:
             self._objection.setText(str(error))
             self._objection.show()
+            self.refused.emit(str(error))
         else:
             self.edited.emit("Sessions")
 

@@ -15,6 +15,7 @@ from markpy.gui.widgets.banner import Banner
 from markpy.gui.widgets.grid_view import GridView
 from markpy.gui.widgets.layout import column, row
 from markpy.gui.widgets.text import Label, heading
+from markpy.gui.widgets.unfinished import finish_typing
 from markpy.reporting.grid import Grid
 from markpy.reporting.input_tables import histories_table, summary_table
 
@@ -64,6 +65,7 @@ class PreviewDialog(QDialog):
         self._show_outcome()
 
     def accept(self) -> None:
+        finish_typing(self)
         if self._result is not None:
             self.made.emit(self._result)
             super().accept()

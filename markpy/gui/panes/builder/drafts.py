@@ -17,13 +17,15 @@ from markpy.errors import MarkpyError
 from markpy.families.registry import family_for
 from markpy.gui.panes.builder.sampling import Sampling, fault_in, slots_of
 from markpy.gui.undo import Swap
-from markpy.project.document import Analysis
+from markpy.project.document import Analysis, Unrun
 
 _MOST_STEPS = 200
 
 
 class Drafts(QObject):
     changed = Signal()
+    edited = Signal()
+    """By the user, and not by a change of data."""
     refused = Signal(str)
     """Why an edit was not made."""
 
@@ -35,7 +37,7 @@ class Drafts(QObject):
         self.undo_stack = QUndoStack(self, undoLimit=_MOST_STEPS)
         self.key: UUID | None = None
         self.sampling = Sampling()
-        self._set_aside: dict[UUID, tuple[Draft, Sampling]] = {}
+        self._as_edited: dict[UUID, tuple[Draft, Sampling]] = {}
         self._slots: tuple[object, Sequence[Slot] | str] | None = None
 
     @property
@@ -76,17 +78,32 @@ class Drafts(QObject):
             return self.slots, []
         return None, list(cautions)
 
+    @property
+    def unrun(self) -> Unrun:
+        draft, sampling = self.draft, self.sampling
+        model = Model("", edited=draft.hand, starts=draft.starts)
+        if sampling.is_wanted:
+            model = replace(model, bayes=True, priors=sampling.priors, settings=sampling.settings)
+        return Unrun(draft.formulas, model)
+
     def show(self, analysis: Analysis) -> None:
-        if self.key:
-            self._set_aside[self.key] = self.draft, self.sampling
+        """It starts from the user's last edit, so hand-made PIMs that gave way to a change in the
+        data come back when that is reversed."""
         self.key, family = analysis.key, family_for(analysis.data.type)
         study = Study(analysis.data, family.parameters, covariates=family.takes_covariates)
-        earlier, sampling = self._set_aside.get(analysis.key, (None, Sampling()))
+        earlier, sampling = self._as_edited.get(analysis.key) or _saved(study, analysis.unrun)
         if earlier and earlier.study.source.type != family.key:
             sampling = Sampling()
         self.sampling = replace(sampling, is_wanted=sampling.is_wanted or family.is_always_sampled)
         self.draft = earlier.moved_to(study) if earlier else Draft.first(study)
         self.undo_stack.clear()
+
+    def is_untouched(self) -> bool:
+        """Whether it is as a data set's first draft is."""
+        model, family = self.unrun.model, family_for(self.draft.study.source.type)
+        is_plain = not (model.edited or model.starts or model.priors or model.settings)
+        same = self.draft.formulas == Draft.first(self.draft.study).formulas
+        return is_plain and same and model.bayes == family.is_always_sampled
 
     def edit(
         self,
@@ -112,4 +129,15 @@ class Drafts(QObject):
 
     def _restore(self, state: tuple[Draft, Sampling]) -> None:
         self.draft, self.sampling = state
+        if self.key:
+            self._as_edited[self.key] = state
         self.changed.emit()
+        self.edited.emit()
+
+
+def _saved(study: Study, unrun: Unrun | None) -> tuple[Draft | None, Sampling]:
+    if unrun is None or unrun.formulas.keys() != {each.name for each in study.declared}:
+        return None, Sampling()
+    model = unrun.model
+    draft = Draft(study, unrun.formulas, model.edited or Worksheet(), starts=model.starts)
+    return draft, Sampling.of(model, study.source)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
+from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QLineEdit, QWidget
 
@@ -19,6 +19,7 @@ from markpy.gui.widgets.layout import column, empty, holding, row, scrolling
 from markpy.gui.widgets.option_form import OptionForm
 from markpy.gui.widgets.plot_view import PlotView
 from markpy.gui.widgets.text import Label, plain_tip
+from markpy.gui.widgets.unfinished import TypingPause
 from markpy.reporting.plot_style import say
 from markpy.reporting.posterior_figures import prior_chart, prior_range
 from markpy.reporting.section import Chart
@@ -49,7 +50,7 @@ class PriorEditor(QWidget):
         self.own_options, self.usual_options = OptionForm(), OptionForm()
         self.plot = PlotView("Plot of the prior")
         self.plot.setFixedHeight(10 * self.fontMetrics().height() + 10)
-        self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
+        self._pause = TypingPause(self, _TYPING_PAUSE_MS, self.take)
 
         betas = holding(self._betas)
         for fold, part in ((self.betas_fold, betas), (self.sampler_fold, self.usual_options)):
@@ -62,7 +63,6 @@ class PriorEditor(QWidget):
         area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setLayout(column((area, 1), self.plot))
 
-        self._pause.timeout.connect(self.take)
         self.betas_fold.toggled.connect(self._make_rows)
         for options in (self.own_options, self.usual_options):
             options.edited.connect(self.take)

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 from uuid import UUID
 
-from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QSizePolicy, QSplitter, QTabWidget, QWidget
 
 from markpy.data.dataset import Dataset
@@ -16,7 +16,7 @@ from markpy.errors import counted
 from markpy.families.registry import family_for
 from markpy.gui import edits, model_edits
 from markpy.gui.dialogs.starting_values import StartingValuesDialog
-from markpy.gui.names import shown_name
+from markpy.gui.names import shown_name, spelling
 from markpy.gui.panes.builder.drafts import Drafts
 from markpy.gui.panes.builder.formula_row import FormulaRow
 from markpy.gui.panes.builder.matrix_editor import MatrixEditor
@@ -34,6 +34,7 @@ from markpy.gui.widgets.banner import Banner
 from markpy.gui.widgets.buttons import button
 from markpy.gui.widgets.layout import column, empty, holding, row, scrolling
 from markpy.gui.widgets.text import Label, heading, plain_tip
+from markpy.gui.widgets.unfinished import TypingPause, refuse
 from markpy.project.document import Entry
 from markpy.reporting.ranking import is_closed_form
 
@@ -74,10 +75,10 @@ class BuildTab(QWidget):
         self.views = QTabWidget(documentMode=True)
         self._lay_out()
 
-        self._pause = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
-        self._pause.timeout.connect(self._take_formulas)
+        self._pause = TypingPause(self, _TYPING_PAUSE_MS, self._take_formulas)
         self.drafts.changed.connect(self._show_draft)
-        self.drafts.refused.connect(partial(self.problem.say, tone="problem"))
+        self.drafts.edited.connect(self._keep_unrun)
+        self.drafts.refused.connect(self._refuse)
         self.ready.run_requested.connect(self._run_set)
         self.model_set.run_requested.connect(self._run_set)
         self.priors.typing.connect(self._forgive)
@@ -194,6 +195,22 @@ class BuildTab(QWidget):
             self._formulas.addWidget(formula_row)
         self.drafts.changed.emit()
 
+    def _refuse(self, reason: str) -> None:
+        self.problem.say(reason, "problem")
+        refuse(self, reason)
+
+    def _keep_unrun(self) -> None:
+        """The project holds the draft, unless that says nothing that its models do not."""
+        if (analysis := self._session.project.analysis(self.drafts.key)) is None:
+            return
+        model, data = self.drafts.model, self.drafts.draft.study.source
+        spelt = spelling(model, data)
+        is_known = self.drafts.is_untouched() or any(
+            spelling(entry.model, data) == spelt and model.starts in ({}, entry.model.starts)
+            for entry in analysis.entries
+        )
+        self._session.keep_unrun(analysis.key, None if is_known else self.drafts.unrun)
+
     def _offer_strata(self) -> None:
         """Where there is a matrix to pool, it is the first of the views."""
         wanted = pooled_parameter(self.drafts.draft.study) is not None
@@ -285,5 +302,6 @@ class BuildTab(QWidget):
         if self._session.analysis:
             self._copy = None
             model_edits.add_and_run(self._session, self._session.analysis, models, copy)
+            self._keep_unrun()
             self._show_draft()
             self.ran.emit()

@@ -14,12 +14,15 @@ from markpy.gui.dialogs.messages import ask_to_change
 from markpy.gui.session import Session
 from markpy.gui.widgets.banner import Banner
 from markpy.gui.widgets.menu_button import offer
+from markpy.gui.widgets.unfinished import refuse
 
 
 class Editor:
     def __init__(self, session: Session, problem: Banner) -> None:
         self._session = session
         self._problem = problem
+        self.refusal = ""
+        """The latest reason why a change was not made."""
 
     def apply(self, title: str, change: Callable[[Dataset], Dataset]) -> bool:
         """False, with the reason on screen, if the change is refused."""
@@ -29,7 +32,9 @@ class Editor:
             data = change(analysis.data)
             data = family_for(data.type).accept(data)
         except MarkpyError as error:
+            self.refusal = str(error)
             self._problem.say(f"{error} Nothing was changed.", "problem")
+            refuse(self._problem, self._problem.text())
             return False
         self._problem.say("")
         edits.replace_data(self._session, analysis, data, title)

@@ -1,6 +1,7 @@
 """The Data tab: the table, the occasions and the summaries, beside the totals, groups and notes."""
 
 from functools import partial
+from uuid import UUID
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QShowEvent
@@ -25,6 +26,7 @@ from markpy.gui.widgets.menu_button import menu_button
 from markpy.gui.widgets.notes import Notes
 from markpy.gui.widgets.study_options import StudyOptions
 from markpy.gui.widgets.text import Label, heading
+from markpy.gui.widgets.unfinished import refuse
 from markpy.project.document import Analysis
 from markpy.reporting.data_sections import data_sections
 from markpy.reporting.grid import Grid
@@ -38,6 +40,8 @@ class DataTab(QWidget):
         self._session = session
         self._shown: Analysis | None = None
         self._work = DataWork(session)
+        self._refused: dict[UUID, tuple[str, str]] = {}
+        """Timing that was typed and not taken. It stays in its boxes until it is settled."""
         self.notices, self.problem = Banner(), Banner()
         self.stale = Banner(button("Refit", self._refit))
         self.editor = Editor(session, self.problem)
@@ -57,11 +61,19 @@ class DataTab(QWidget):
         session.changed.connect(self._refresh)
         self.pages.currentChanged.connect(self._refresh)
         self.options.edited.connect(self._apply_options)
+        self.options.refused.connect(self._hold)
         self.notes.edited.connect(self._apply_notes)
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         self._refresh()
+
+    def give_up_timing(self) -> None:
+        """Go back to the intervals that the data have."""
+        if analysis := self._session.analysis:
+            self.options.show_data(analysis.data)
+            self.problem.say("")
+            self._release(analysis.key)
 
     def _lay_out(self) -> None:
         tools = row(
@@ -120,6 +132,8 @@ class DataTab(QWidget):
         self.notes.show_notes(analysis.notes)
         if before is None or data is not before.data:
             self._show_data(data, another=before is None or before.key != analysis.key)
+            if analysis.key in self._session.held:
+                self.options.show_timing(*self._refused[analysis.key])
         states = [self._session.state(analysis, entry) for entry in analysis.entries]
         stale = states.count(State.OUT_OF_DATE)
         said = f"The data changed, so the ranking leaves out {counted(stale, 'model')}."
@@ -153,8 +167,31 @@ class DataTab(QWidget):
                 return changed.noting(f"Set the groups to {listing(changed.groups) or 'none'}.")
             return changed.noting("Changed the intervals.")
 
-        if not self.editor.apply(f"Change {what}", change) and self._shown:
-            self.options.show_groups(self._shown.data)
+        if (shown := self._shown) is None:
+            return
+        is_taken = self.editor.apply(f"Change {what}", change)
+        if not is_taken:
+            self.options.show_groups(shown.data)
+        if what == "Groups":
+            return
+        if is_taken:
+            self._release(shown.key)
+        else:
+            self.problem.say("")
+            self._hold(self.editor.refusal)
+
+    def _hold(self, reason: str) -> None:
+        """Or the user would go on to fit models with intervals other than those typed."""
+        if self._shown:
+            self._refused[self._shown.key] = self.options.timing
+            said = f"The intervals were not changed. {reason}"
+            refuse(self, said)
+            self._session.hold(self._shown.key, said)
+
+    def _release(self, key: UUID) -> None:
+        if key in self._session.held and (analysis := self._session.analysis):
+            self.options.show_data(analysis.data)
+            self._session.hold(key, "")
 
     def _apply_notes(self, notes: str) -> None:
         if self._session.analysis:

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from markpy.errors import MarkpyError
-from markpy.estimators.adjustment import ADJUST, OPTIONS, adjust, keywords, stored_factors
+from markpy.estimators.adjustment import OPTIONS, adjust, keywords, stored_factors
 from markpy.estimators.options import read_settings
 from markpy.gui.panes.model_details.shown import AverageBox, Shown, identity
 from markpy.gui.session import Session
@@ -74,7 +74,7 @@ class AdjustPane(QWidget):
 
     def _take_typed(self) -> None:
         self.form.check()
-        if (fit := self._shown.fit) and self._redraw():
+        if self._session.analysis and (fit := self._shown.fit) and self._redraw():
             self._keep(fit)
 
     def _keep(self, fit: Fit) -> None:
@@ -82,8 +82,8 @@ class AdjustPane(QWidget):
             found = adjust(fit, **self._factors())
         except MarkpyError:  # only the average has an N
             return
-        if found.settings != stored_factors(fit) or self._session.inquiry(fit, ADJUST):
-            self._session.inquire(fit, ADJUST, "Keeping the adjustment", lambda _: found)
+        if found.settings != stored_factors(fit):
+            self._session.keep_finding(fit, found)
 
     def _redraw(self) -> bool:
         """Whether there is a result."""
