@@ -10,6 +10,7 @@ from markpy import api
 from markpy.bayes.registry import SETTINGS
 from markpy.cli.follow_ups import check_follow_ups, followed_up
 from markpy.cli.loading import by_key, load
+from markpy.cli.saving import to_add_to, with_fits
 from markpy.data.dataset import Dataset
 from markpy.design.model import Model
 from markpy.errors import ImpossibleHistoriesError, MarkpyError, listing, quoted, suggestion
@@ -42,13 +43,15 @@ def fit(options: argparse.Namespace) -> int:
         raise MarkpyError("--draws is for a posterior. Add --bayes.")
     if options.leave_out_impossible:
         data = _without_impossible(data, models)
+    if options.save:
+        to_add_to(options.save)  # now, and not only after a long wait
     fits = [_fit_one(data, model, is_alone=len(models) == 1) for model in models]
     for text in options.then:
         fits = followed_up(fits, text, options.c_hat, notice)
-    project = Project.from_fits(fits, c_hat=options.c_hat)
+    (analysis,) = Project.from_fits(fits, c_hat=options.c_hat).analyses
     if options.save:
-        save_project(project, options.save)
-    _print(project.analyses[0], as_json=options.json)
+        save_project(with_fits(to_add_to(options.save), analysis, notice), options.save)
+    _print(analysis, as_json=options.json)
     if options.draws:  # last, so that a bad path loses no results
         write_draws(fits, options.draws)
     return 0

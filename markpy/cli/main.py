@@ -137,7 +137,9 @@ def _command_parser() -> argparse.ArgumentParser:
     )
     fit.add_argument("--seed", type=int, metavar="N", help="for the sampler (default 1)")
     fit.add_argument("--c-hat", type=float, default=1.0, metavar="X", help="overdispersion")
-    fit.add_argument("--save", metavar="PROJECT", help="write a .markpy project")
+    fit.add_argument(
+        "--save", type=Path, metavar="PROJECT", help="add the fits to a project, new or existing"
+    )
 
     show = commands.add_parser("show", description="Print stored results.", allow_abbrev=False)
     show.set_defaults(run=analyse.show)

@@ -7,12 +7,12 @@ from pathlib import Path
 from markpy.cli.analyse import chosen, notice
 from markpy.cli.catalogue import tool_lines
 from markpy.cli.loading import by_key
+from markpy.cli.saving import to_add_to
 from markpy.errors import MarkpyError, quoted, suggestion
 from markpy.inference.result import Fit
 from markpy.planning.plan import Plan, make_plan
 from markpy.planning.registry import TOOLS, tool_for
-from markpy.project.document import Project
-from markpy.project.storage import open_project, save_project
+from markpy.project.storage import save_project
 from markpy.reporting.export.data_files import write_data
 from markpy.reporting.json_report import plan_json
 from markpy.reporting.text_report import plan_text
@@ -31,13 +31,13 @@ def plan(options: argparse.Namespace) -> int:
     if not made.settings:
         notice(f"'markpy plan {made.tool} --list' gives the settings and presets.")
     if options.save:
-        _to_add_to(options.save)  # now, and not only after a long wait
+        to_add_to(options.save)  # now, and not only after a long wait
     if made.declared.is_slow and sys.stderr.isatty():
         notice(f"Running {made.title}")
     made = made.with_answer(made.declared.answer(made.settings, made.basis))
     print(plan_json(made) if options.json else plan_text(made))
     if options.save:
-        save_project(_to_add_to(options.save).with_plan(made), options.save)
+        save_project(to_add_to(options.save).with_plan(made), options.save)
     return 0
 
 
@@ -66,7 +66,3 @@ def _write_simulated(made: Plan, path: Path) -> None:
     data = made.simulated(made.declared.question(made.settings).settings.get("seed", 1))
     for each in (*write_data(data, path), f"{path}: {data.about}"):
         notice(each)
-
-
-def _to_add_to(path: Path) -> Project:
-    return open_project(path) if path.is_file() and path.stat().st_size else Project()

@@ -5,12 +5,10 @@ from functools import wraps
 
 from markpy.data.dataset import Dataset
 from markpy.design.model import Model
-from markpy.design.notation import canonical, with_symbols
-from markpy.errors import ModelError
-from markpy.estimators.registry import estimator_named
+from markpy.design.notation import with_symbols
 from markpy.families.registry import family_for
 from markpy.project.document import Analysis, Entry
-from markpy.reporting.names import sampling_tag, structure_of
+from markpy.reporting.names import one_spelling, sampling_tag
 
 _Naming = Callable[[Model, Dataset], str]
 
@@ -60,13 +58,4 @@ def learn_names(models: Iterable[Model], data: Dataset) -> None:
         spelling(model, data)
 
 
-@_remembered
-def spelling(model: Model, data: Dataset) -> str:
-    """The same for all the ways of writing one model."""
-    try:
-        estimator = estimator_named(model, data)
-        parameters = family_for(data.type).parameters
-        spelt = estimator.canonical(model) if estimator else canonical(model, parameters)
-    except ModelError:  # it is added all the same, and its fit says what is wrong
-        return structure_of(model, data)
-    return spelt + sampling_tag(model, data)
+spelling = _remembered(one_spelling)

@@ -2,6 +2,9 @@
 
 from markpy.data.dataset import Dataset
 from markpy.design.model import Model
+from markpy.design.notation import canonical
+from markpy.errors import ModelError
+from markpy.estimators.registry import estimator_named
 from markpy.families.registry import family_for
 from markpy.inference.result import Fit
 
@@ -12,6 +15,17 @@ def name_of(fit: Fit) -> str:
 
 def structure_of(model: Model, data: Dataset) -> str:
     return model.name + sampling_tag(model, data)
+
+
+def one_spelling(model: Model, data: Dataset) -> str:
+    """The same for all the ways of writing one model."""
+    try:
+        estimator = estimator_named(model, data)
+        parameters = family_for(data.type).parameters
+        spelt = estimator.canonical(model) if estimator else canonical(model, parameters)
+    except ModelError:  # it is added all the same, and its fit says what is wrong
+        return structure_of(model, data)
+    return spelt + sampling_tag(model, data)
 
 
 def sampling_tag(model: Model, data: Dataset) -> str:
