@@ -11,11 +11,14 @@ import scipy
 
 from markpy.arrays import Floats
 from markpy.data.column import parse_number
-from markpy.errors import ModelError, listing, quoted, suggestion
+from markpy.data.numerals import respelt
+from markpy.errors import DataError, ModelError, listing, quoted, suggestion
 from markpy.inference.estimate import Z
 
 _CALL = re.compile(r"([a-z-]+)\s*\((.*)\)", re.IGNORECASE | re.DOTALL)
-_BETWEEN = re.compile(r"between\s+(\S+)\s+and\s+(\S+)", re.IGNORECASE)
+_BETWEEN = re.compile(r"between\s+(\S.*?)\s+and\s+(\S.*)", re.IGNORECASE)
+_CLEARLY_BETWEEN = re.compile(r";|,\s")
+_BEFORE_A_SHARE = re.compile(r"[,;](?=[^,;=]*=)")
 _LARGEST = 1e9
 
 
@@ -94,27 +97,32 @@ class Slot:
     def distributions(self) -> tuple[str, ...]:
         return self.only or self.domain.value[1]
 
-    def read(self, text: str) -> Prior:
+    def read(self, text: str, decimal: str = ".") -> Prior:
+        """`decimal` is the mark of the region where it was typed."""
         try:
-            return self._read(text.strip().replace("−", "-"))
-        except ModelError as error:
+            return self._read(text.strip().replace("−", "-"), decimal)
+        except (DataError, ModelError) as error:
             raise ModelError(f"The prior {quoted(text)} for {self.key}: {error}") from None
 
-    def _read(self, text: str) -> Prior:
+    def _read(self, text: str, decimal: str) -> Prior:
         if between := _BETWEEN.fullmatch(text):
-            return self._between(*(_number(end.replace(",", "")) for end in between.groups()))
+            return self._between(*(_number(end, decimal) for end in between.groups()))
         call, usual = _CALL.fullmatch(text), self.distributions
         name = call[1].casefold() if call else ""
         if not call or name not in usual:
             forms = [f"{each}({self._arguments(each)})" for each in usual]
             forms += ["between A and B"] * (self.domain is not Domain.SHARES)
             raise ModelError(f"it is {self.domain.value[0]}, so write {listing(forms, last='or')}.")
-        parts = [part.strip() for part in call[2].split(",")]
         if name == "dirichlet":
-            return self._dirichlet(parts)
+            return self._dirichlet(_BEFORE_A_SHARE.split(call[2]), decimal)
+        # Two numbers are wanted, so a lone comma is between them, and not before decimals.
+        parts = _CLEARLY_BETWEEN.split(call[2].strip())
+        parts = parts if len(parts) > 1 else call[2].split(",")
         if len(parts) != 2:
-            raise ModelError(f"write {name}({self._arguments(name)}).")
-        values = tuple(map(_number, parts))
+            raise ModelError(
+                f"write {name}({self._arguments(name)}), with a space after the comma."
+            )
+        values = tuple(_number(part, decimal) for part in parts)
         for label, value in zip(_ARGUMENTS[name], values, strict=True):
             if label != "mean":
                 _require_proper(label, value)
@@ -127,14 +135,14 @@ class Slot:
     def _arguments(self, name: str) -> str:
         return ", ".join(_ARGUMENTS.get(name) or (f"{level}=1" for level in self.levels))
 
-    def _dirichlet(self, parts: list[str]) -> Prior:
+    def _dirichlet(self, parts: list[str], decimal: str) -> Prior:
         """One number stands for all. Otherwise each has its level, so that no order is assumed."""
-        if len(parts) == 1 and "=" not in parts[0]:
+        if len(parts) == 1 and not {"=", ","} & set(parts[0]):
             parts = [f"{level}={parts[0]}" for level in self.levels]
         given = {level.strip().casefold(): x for level, _, x in (p.rpartition("=") for p in parts)}
         if len(parts) != len(self.levels) or given.keys() != {x.casefold() for x in self.levels}:
             raise ModelError(f"give each share once: dirichlet({self._arguments('dirichlet')}).")
-        values = tuple(_number(given[level.casefold()]) for level in self.levels)
+        values = tuple(_number(given[level.casefold()], decimal) for level in self.levels)
         for level, value in zip(self.levels, values, strict=True):
             _require_proper(f"weight for {level}", value)
         return Prior("dirichlet", values, self.levels)
@@ -195,8 +203,9 @@ def _require_proper(label: str, value: float) -> None:
         raise ModelError(f"its {label} is {value:g}, which is too extreme to sample from.")
 
 
-def _number(text: str) -> float:
-    value = parse_number(text.strip())
+def _number(text: str, decimal: str) -> float:
+    text = text.strip()
+    value = parse_number(respelt(text, decimal))
     if not abs(value) < 1e15:
         raise ModelError(f"{quoted(text)} is not a finite number, so the prior is improper.")
     return value

@@ -20,6 +20,7 @@ from markpy.gui.dialogs.messages import ask, show_problem
 from markpy.gui.dialogs.waiting import wait_for
 from markpy.gui.drops import local_files
 from markpy.gui.names import learn_names
+from markpy.gui.numbers import decimal_mark
 from markpy.gui.previous_saves import PreviousSaves
 from markpy.gui.recovery import Copy, Recovery
 from markpy.gui.session import Session, Snapshot
@@ -127,7 +128,7 @@ class Files(QObject):
         if paths := local_files(clipboard.mimeData()):
             self.open_all(paths)
         elif (text := clipboard.text()).strip():
-            self._import(Pasted(text))
+            self._import(Pasted(text, decimal_mark()))
         else:
             advice = "Copy the cells in your spreadsheet, with their headings, and try again."
             show_problem(self._window, "There is no text on the clipboard.", advice)

@@ -15,6 +15,8 @@ class Pasted:
     """Text from the clipboard."""
 
     text: str
+    decimal: str = "."
+    """The mark that this computer's spreadsheet would have written."""
 
 
 Origin: TypeAlias = Path | Pasted

@@ -95,9 +95,10 @@ def printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
-def as_tab_separated(grid: Grid) -> str:
-    """At full precision, for a spreadsheet."""
-    return "".join("\t".join(line) + "\n" for line in _full_precision(grid))
+def as_tab_separated(grid: Grid, decimal: str = ".", *, headed: bool = True) -> str:
+    """At full precision, for a spreadsheet that uses that decimal mark."""
+    lines = _full_precision(grid, decimal)[not headed :]
+    return "".join("\t".join(line) + "\n" for line in lines)
 
 
 def as_csv(grid: Grid) -> str:
@@ -107,10 +108,10 @@ def as_csv(grid: Grid) -> str:
     return text.getvalue()
 
 
-def as_html(grid: Grid) -> str:
+def as_html(grid: Grid, decimal: str = ".") -> str:
     """At full precision, for a word processor. Spreadsheets prefer this form too."""
     rows = []
-    for at, line in enumerate(_full_precision(grid)):
+    for at, line in enumerate(_full_precision(grid, decimal)):
         cells = []
         for heading, text in zip(grid.headings, line, strict=True):
             # The style stops a spreadsheet from turning the history 01 into the number 1.
@@ -121,13 +122,16 @@ def as_html(grid: Grid) -> str:
     return f'<meta charset="utf-8"><table border="1" cellspacing="0">{"".join(rows)}</table>'
 
 
-def _full_precision(grid: Grid) -> list[list[str]]:
-    def exact(cell: Cell) -> str:
+def _full_precision(grid: Grid, decimal: str = ".") -> list[list[str]]:
+    def exact(cell: Cell, heading: Heading) -> str:
         if cell.value is not None:
-            return repr(float(cell.value)).removesuffix(".0")
+            return repr(float(cell.value)).removesuffix(".0").replace(".", decimal)
+        if heading.numeric and not math.isnan(parse_number(cell.text)):
+            return cell.text.replace(".", decimal)
         return "" if cell.text == ABSENT else _inert(cell.text)
 
-    return [[_inert(h.title) for h in grid.headings], *([*map(exact, row)] for row in grid.rows)]
+    rows = ([*map(exact, row, grid.headings)] for row in grid.rows)
+    return [[_inert(h.title) for h in grid.headings], *rows]
 
 
 def _inert(text: str) -> str:

@@ -4,6 +4,7 @@ from PySide6.QtWidgets import QApplication, QInputDialog
 from pytest import approx
 
 import markpy
+from markpy.gui.dialogs import messages
 from tests.gui.editing import betas, choose, click_cell, reopened, run, select
 from tests.gui.user import CONTROL, texts
 
@@ -32,7 +33,8 @@ def test_rows_are_labelled_in_words(walleye):
 
 
 def test_an_additive_model_is_typed_into_a_reduced_design(walleye, monkeypatch, tmp_path):
-    monkeypatch.setattr(QInputDialog, "getInt", lambda *_: (3, True))
+    answers = iter(["1,5", "3"])  # the first is refused, and not read as 15
+    monkeypatch.setattr(messages, "ask_to_change", lambda *_: next(answers))
     view = walleye.build.matrix.view
     click_cell(walleye, view, 0, FIRST)
     choose(walleye, "Design", "Reduced for p")
@@ -77,7 +79,7 @@ def test_columns_are_deleted_moved_renamed_and_put_back(walleye, monkeypatch):
 
 
 def test_effects_and_their_products_rebuild_the_formula(birds, monkeypatch):
-    monkeypatch.setattr(QInputDialog, "getInt", lambda *_: (1, True))
+    monkeypatch.setattr(messages, "ask_to_change", lambda *_: "1")
     view, before = birds.build.matrix.view, betas(birds)
     choose(birds, "Design", "Reduced")
     for at, effect in ((0, "Intercept"), (0, "Group"), (1, "Time")):

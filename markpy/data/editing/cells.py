@@ -31,7 +31,7 @@ def typed_into(column: Column, rows: Ints, texts: Sequence[str]) -> Column:
     if slips.any() and column.is_numeric and not np.delete(column.missing, rows).all():
         raise DataError(
             f"{quoted(column.name)} holds numbers, and {quoted(typed.cell(np.argmax(slips)))} "
-            "is not one. Write decimals with a point."
+            "is not one."
         )
     return with_cells(column, rows, texts)
 

@@ -6,7 +6,6 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 
 from markpy import api
 from markpy.data.dataset import Dataset
-from markpy.data.intervals import parse_intervals
 from markpy.errors import DataError, MarkpyError
 from markpy.families.registry import family_for
 from markpy.gui.dialogs.data_dialog import DataDialog
@@ -14,6 +13,7 @@ from markpy.gui.dialogs.forms.form import Form
 from markpy.gui.dialogs.forms.histories import HistoriesForm
 from markpy.gui.dialogs.forms.registry import FORMS
 from markpy.gui.dialogs.forms.tallies import TalliesSheet
+from markpy.gui.numbers import typed_intervals
 from markpy.gui.widgets.layout import column
 from markpy.gui.widgets.study_options import StudyOptions
 from markpy.gui.widgets.text import Label
@@ -54,7 +54,7 @@ class CountsDialog(DataDialog):
         data = self.form.table().dataset("", family.key)
         if self.form is self._by_history:  # the other forms hold all that there is to say
             typed = self.options.intervals.text() if family.takes_intervals else ""
-            data = replace(data, intervals=parse_intervals(typed), tallies=self.tallies.typed())
+            data = replace(data, intervals=typed_intervals(typed), tallies=self.tallies.typed())
         return api.configure(data)
 
     def _show_type(self) -> None:

@@ -1,9 +1,11 @@
 """Short questions and messages."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QInputDialog, QLabel, QLineEdit, QMessageBox, QWidget
+
+from markpy.errors import MarkpyError
 
 _Button = QMessageBox.StandardButton
 _Labels = Mapping[_Button, str] | None
@@ -47,6 +49,23 @@ def ask_to_change(parent: QWidget, title: str, explanation: str, text: str) -> s
     answer = dialog.textValue() if dialog.exec() else None
     dialog.deleteLater()
     return answer
+
+
+def ask_until_taken(
+    parent: QWidget, title: str, explanation: str, text: str, apply: Callable[[str], None]
+) -> None:
+    """Until `apply` takes the answer. Fits may come in meanwhile, so it must look at the project
+    afresh."""
+    problem = ""
+    while (
+        answer := ask_to_change(parent, title, f"{explanation}\n\n{problem}".strip(), text)
+    ) is not None:
+        try:
+            apply(answer)
+        except MarkpyError as error:
+            text, problem = answer, str(error)
+        else:
+            return
 
 
 def _show(

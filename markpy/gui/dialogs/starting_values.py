@@ -13,7 +13,8 @@ from PySide6.QtWidgets import (
 )
 
 from markpy.data.column import parse_number
-from markpy.errors import quoted
+from markpy.errors import DataError, quoted
+from markpy.gui.numbers import editable, plain
 from markpy.gui.widgets.banner import Banner
 from markpy.gui.widgets.buttons import button
 from markpy.gui.widgets.layout import column, row
@@ -68,21 +69,28 @@ class StartingValuesDialog(QDialog):
 
     def accept(self) -> None:
         finish_typing(self)
+        try:
+            starts = self._typed()
+        except DataError as error:
+            self.problem.say(str(error), "problem")
+            return
+        super().accept()
+        self.chosen.emit(starts)
+
+    def _typed(self) -> dict[str, float]:
         starts = {}
         for at, name in enumerate(self._names):
             item = self.table.item(at, 0)
             if text := item.text().strip() if item else "":
-                starts[name] = parse_number(text.replace("−", "-"))
+                starts[name] = parse_number(plain(text))
                 if not abs(starts[name]) < 1e100:
-                    self.problem.say(f"{quoted(text)}, for {name}, is not a number.", "problem")
-                    return
-        super().accept()
-        self.chosen.emit(starts)
+                    raise DataError(f"{quoted(text)}, for {name}, is not a number.")
+        return starts
 
     def _show(self, starts: Mapping[str, float]) -> None:
         for at, name in enumerate(self._names):
             self.table.setItem(
-                at, 0, QTableWidgetItem(f"{starts[name]:.8g}" if name in starts else "")
+                at, 0, QTableWidgetItem(editable(f"{starts[name]:.8g}") if name in starts else "")
             )
 
     def _copy_from(self, at: int) -> None:

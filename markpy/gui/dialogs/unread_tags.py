@@ -1,7 +1,9 @@
 """Tags that were seen at recovery but not read."""
 
+from functools import partial
+
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QSpinBox, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QWidget
 
 from markpy.data.dataset import Dataset
 from markpy.data.editing.strata import share_unread
@@ -10,6 +12,7 @@ from markpy.data.table import MOST_ANIMALS
 from markpy.errors import DataError, quoted
 from markpy.gui.widgets.banner import Banner
 from markpy.gui.widgets.layout import column, holding, scrolling
+from markpy.gui.widgets.number_box import NumberBox
 from markpy.gui.widgets.text import Label, heading
 
 
@@ -22,15 +25,16 @@ class UnreadTagsDialog(QDialog):
         self.setWindowTitle("Unread Tags")
         self.resize(480, 470)
         self._data, self._group = data, group
-        self.boxes: dict[str, QSpinBox] = {}
+        self.boxes: dict[str, NumberBox] = {}
+        self.problem = Banner()
         form = QFormLayout()
         form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.FieldsStayAtSizeHint)
         for place in Recoveries.of(data).places:
-            box = self.boxes[place] = QSpinBox(maximum=MOST_ANIMALS)
+            box = self.boxes[place] = NumberBox(f"The count for {quoted(place)}", 0, MOST_ANIMALS)
+            box.refused.connect(partial(self.problem.say, tone="problem"))
             box.setAlignment(Qt.AlignmentFlag.AlignRight)
             box.setAccessibleName(f"Unread tags in {place}")
             form.addRow(Label(place), box)
-        self.problem = Banner()
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         buttons.addButton("Share Out", QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
         buttons.accepted.connect(self.accept)
@@ -51,8 +55,11 @@ class UnreadTagsDialog(QDialog):
             first.selectAll()
 
     def accept(self) -> None:
-        unread = {place: box.value() for place, box in self.boxes.items()}
+        faults = [box.take_fault() for box in self.boxes.values()]
+        unread = {place: box.whole() for place, box in self.boxes.items()}
         try:
+            if any(faults):
+                raise DataError(" ".join(filter(None, faults)))
             if not any(unread.values()):
                 raise DataError("Type the number of unread tags in at least one stratum.")
             data = share_unread(self._data, unread, self._group)

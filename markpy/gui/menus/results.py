@@ -1,16 +1,16 @@
 """The Results menu: the commands on the set of models."""
 
 import math
-from collections.abc import Callable
 from functools import partial
 
 from markpy.data.column import parse_number
 from markpy.errors import ModelError, quoted
 from markpy.gui import edits
 from markpy.gui.commands import Command
-from markpy.gui.dialogs.messages import ask_to_change
+from markpy.gui.dialogs.messages import ask_until_taken
 from markpy.gui.menus.context import Context, Item
 from markpy.gui.names import entry_name, shown_name
+from markpy.gui.numbers import editable, plain
 from markpy.inference.result import Fit, check_overrides
 
 
@@ -91,7 +91,7 @@ def _rename(app: Context) -> None:
             if (now := app.session.analysis) and (same := now.entry(entry.key)):
                 edits.rename_model(app.session, now, same, text)
 
-        _ask(app, "Rename Model", explanation, entry.title, apply)
+        ask_until_taken(app.window, "Rename Model", explanation, entry.title, apply)
 
 
 def _set_k(app: Context) -> None:
@@ -109,7 +109,9 @@ def _set_k(app: Context) -> None:
             if (now := app.session.analysis) and (same := now.entry(entry.key)):
                 edits.set_k(app.session, now, same, None if k is None else int(k))
 
-        _ask(app, "Set K", explanation, "" if entry.k is None else str(entry.k), apply)
+        ask_until_taken(
+            app.window, "Set K", explanation, "" if entry.k is None else str(entry.k), apply
+        )
 
 
 def _set_sample_size(app: Context) -> None:
@@ -124,31 +126,14 @@ def _set_sample_size(app: Context) -> None:
             if now := app.session.analysis:
                 edits.set_sample_size(app.session, now, _override(text, fit.sample_size))
 
-        size = f"{analysis.sample_size:.15g}" if analysis.sample_size else ""
-        _ask(app, "Set Sample Size", explanation, size, apply)
+        size = editable(f"{analysis.sample_size:.15g}") if analysis.sample_size else ""
+        ask_until_taken(app.window, "Set Sample Size", explanation, size, apply)
 
 
 def _override(text: str, counted: float | None) -> float | None:
     if not text.strip():
         return None
-    value = parse_number(text.strip())
+    value = parse_number(plain(text))
     if math.isnan(value):
-        raise ModelError(f"{quoted(text)} is not a number. Write it with no commas.")
+        raise ModelError(f"{quoted(text)} is not a number.")
     return None if value == counted else value
-
-
-def _ask(
-    app: Context, title: str, explanation: str, text: str, apply: Callable[[str], None]
-) -> None:
-    """Until the answer will do. Fits may come in meanwhile, so `apply` must look at the project
-    afresh."""
-    problem = ""
-    while (
-        answer := ask_to_change(app.window, title, f"{explanation}\n\n{problem}".strip(), text)
-    ) is not None:
-        try:
-            apply(answer)
-        except ModelError as error:
-            text, problem = answer, str(error)
-        else:
-            return

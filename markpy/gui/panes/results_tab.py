@@ -1,8 +1,10 @@
 """The Results tab: the ranked models, their average, and the selected one in detail."""
 
+from functools import partial
+
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QSplitter, QWidget
+from PySide6.QtWidgets import QCheckBox, QSplitter, QWidget
 
 from markpy.bayes.registry import is_sampled
 from markpy.errors import counted, listing
@@ -14,6 +16,7 @@ from markpy.gui.session import Session, State
 from markpy.gui.widgets.banner import Banner
 from markpy.gui.widgets.buttons import button
 from markpy.gui.widgets.layout import column, holding, row
+from markpy.gui.widgets.number_box import NumberBox
 from markpy.gui.widgets.text import Label, caption, plain_tip
 from markpy.inference.comparison import MOST_C_HAT
 from markpy.project.document import Analysis
@@ -38,8 +41,8 @@ class ResultsTab(QWidget):
         self.posteriors = PosteriorsView(session)
         self.headline = Label(bold=True, short=True, scale=1.1)
         self.footnote = Label(muted=True, short=True)
-        self.c_hat = QDoubleSpinBox(minimum=1.0, maximum=MOST_C_HAT, decimals=3, singleStep=0.1)
-        self.c_hat.setKeyboardTracking(False)
+        self.c_hat = NumberBox("c-hat", 1, MOST_C_HAT, decimals=3, step=0.1)
+        self.c_hat_problem = Banner()
         self.c_hat.setToolTip(
             plain_tip("Overdispersion. Above 1, it widens the intervals and ranks by QAICc.")
         )
@@ -51,7 +54,9 @@ class ResultsTab(QWidget):
         below_table = row((self.headline, 1), self._of_aicc)
         self._tables = column(self.table, self.posteriors)
         self.posteriors.hide()
-        top = column(self.unfitted, (self._tables, 1), self.footnote, below_table)
+        top = column(
+            self.unfitted, (self._tables, 1), self.footnote, below_table, self.c_hat_problem
+        )
         top.setContentsMargins(0, 0, 0, 4)
         self._halves = halves = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         halves.addWidget(holding(top))
@@ -64,6 +69,7 @@ class ResultsTab(QWidget):
         session.changed.connect(self._refresh)
         self.bic.toggled.connect(self.table.show_bic)
         self.c_hat.valueChanged.connect(self._apply_c_hat)
+        self.c_hat.refused.connect(partial(self.c_hat_problem.say, tone="problem"))
 
     def copy_table(self) -> None:
         """The one that holds the selected model."""
@@ -80,6 +86,7 @@ class ResultsTab(QWidget):
         if self.c_hat.value() != round(analysis.c_hat, self.c_hat.decimals()):
             with QSignalBlocker(self.c_hat):
                 self.c_hat.setValue(analysis.c_hat)
+            self.c_hat_problem.say("")
         states = [self._session.state(analysis, entry) for entry in analysis.entries]
         self.headline.setText(_headline(self._session, analysis, states))
         note = sample_size_note(self._session.comparison(analysis))

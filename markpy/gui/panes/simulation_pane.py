@@ -3,14 +3,17 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
-from PySide6.QtWidgets import QProgressBar, QSpinBox, QWidget
+from PySide6.QtWidgets import QProgressBar, QWidget
 
 from markpy.gui.jobs import Job
 from markpy.gui.names import shown_name
 from markpy.gui.session import Session
+from markpy.gui.widgets.banner import Banner
 from markpy.gui.widgets.buttons import button
-from markpy.gui.widgets.layout import row
+from markpy.gui.widgets.layout import column, row
+from markpy.gui.widgets.number_box import NumberBox
 from markpy.gui.widgets.text import Label, caption, plain_tip
 from markpy.inference import bootstrap
 from markpy.inference.finding import Finding
@@ -34,15 +37,14 @@ class SimulationPane(QWidget):
         self._session = session
         self._simulation = simulation
         self._fit: Fit | None = None
-        self.replicates = QSpinBox(
-            minimum=simulation.fewest, maximum=bootstrap.MOST_REPLICATES, singleStep=100
-        )
+        most = bootstrap.MOST_REPLICATES
+        self.replicates = NumberBox("Replicates", simulation.fewest, most, step=100)
         self.replicates.setValue(simulation.replicates)
-        self.replicates.setCorrectionMode(QSpinBox.CorrectionMode.CorrectToNearestValue)
         self.replicates.setToolTip(
             plain_tip("How many data sets to simulate. With more, the result is more precise.")
         )
-        self.seed = QSpinBox(maximum=bootstrap.LARGEST_SEED, value=bootstrap.SEED)
+        self.seed = NumberBox("The seed", 0, bootstrap.LARGEST_SEED)
+        self.seed.setValue(bootstrap.SEED)
         self.seed.setToolTip(plain_tip("The same seed gives the same simulated data sets."))
         self.run_button = button(simulation.command, self.run, primary=True)
         self.stop_button = button("Stop", self._stop)
@@ -50,18 +52,25 @@ class SimulationPane(QWidget):
         self.progress.setAccessibleName("Progress of the simulation")
         self.progress.setFixedSize(160, 12)
         self.stage = Label(muted=True, short=True)
-        self._settings = row(
+        self.problem = Banner()
+        settings = row(
             *(caption("Rep&licates", self.replicates), self.replicates, 8),
             *(caption("&Seed", self.seed), self.seed, 8),
             *(self.run_button, self.stop_button, self.progress, self.stage, None),
         )
+        self._settings = column(settings, self.problem)
+        for box in (self.replicates, self.seed):
+            box.refused.connect(partial(self.problem.say, tone="problem"))
         session.queue.progressed.connect(self._show_progress)
 
     def run(self) -> None:
         if (fit := self._session.shown_fit) is None:
             return
-        self.replicates.interpretText()
-        simulation, replicates, seed = self._simulation, self.replicates.value(), self.seed.value()
+        fault = self.replicates.take_fault() or self.seed.take_fault()
+        self.problem.say(fault, "problem")
+        if fault:
+            return
+        simulation, replicates, seed = self._simulation, self.replicates.whole(), self.seed.whole()
         self._session.inquire(
             fit,
             simulation.kind,

@@ -1,6 +1,6 @@
 """A table that is edited as a spreadsheet is, for a model that is replaced after every edit."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from PySide6.QtCore import QAbstractTableModel, QItemSelection, QItemSelectionModel, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence
@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from markpy.gui.numbers import decimal_mark, from_spreadsheet
 from markpy.reporting.grid import Cell, Grid, Heading, as_tab_separated
 
 Spot = tuple[int, int]
@@ -78,6 +79,7 @@ class CellView(QTableView):
         # MARK copies with spaces between the cells.
         tabbed = any("\t" in line for line in lines) or any("(" in line for line in lines)
         rows = [line.split("\t" if tabbed else None) or [""] for line in lines]
+        rows = [[*map(from_spreadsheet, row)] for row in rows]
         if len(rows) == 1 == len(rows[0]):
             self.typed.emit(rows[0][0])
         elif rows:
@@ -133,7 +135,9 @@ class CellView(QTableView):
         self.verticalScrollBar().setValue(down)
 
 
-def copy_cells(rows: Sequence[Sequence[str]]) -> None:
+def copy_cells(rows: Sequence[Sequence[str]], words: Collection[int] = ()) -> None:
+    """The columns in `words` are copied as they are, even where they look like numbers."""
     if rows:
-        grid = Grid([Heading(text) for text in rows[0]], [[*map(Cell, row)] for row in rows[1:]])
-        QApplication.clipboard().setText(as_tab_separated(grid))
+        headings = [Heading("", numeric=at not in words) for at in range(len(rows[0]))]
+        grid = Grid(headings, [[*map(Cell, row)] for row in rows])
+        QApplication.clipboard().setText(as_tab_separated(grid, decimal_mark(), headed=False))

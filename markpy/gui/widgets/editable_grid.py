@@ -1,7 +1,8 @@
 """A `GridView` that can be typed and pasted into. It only reports what was entered."""
 
+import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from PySide6.QtCore import QItemSelectionModel, QSize, Qt, Signal
@@ -9,6 +10,9 @@ from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemDelegate, QApplication, QWidget
 
 from markpy.arrays import Ints
+from markpy.data.column import Column, is_missing, parse_number
+from markpy.data.numerals import respelt
+from markpy.gui.numbers import editable, from_spreadsheet, plain
 from markpy.gui.widgets.cell_view import copy_cells
 from markpy.gui.widgets.grid_view import GridModel, GridView, Index
 from markpy.reporting.grid import Cell, Grid
@@ -41,7 +45,8 @@ class _Model(GridModel):
     def data(self, index: Index, role: int = _Role.DisplayRole) -> object:
         if role != _Role.EditRole:
             return super().data(index, role)
-        return _as_typed(self.grid.rows[index.row()][index.column()])
+        text = _as_typed(self.grid.rows[index.row()][index.column()])
+        return editable(text) if self.grid.headings[index.column()].numeric else text
 
     def setData(self, index: Index, value: object, role: int = _Role.EditRole) -> bool:
         self.enter(str(value))
@@ -59,6 +64,7 @@ class EditableGrid(GridView):
         super().__init__(name, self._cells)
         self._cells.locked, self._cells.enter = locked, self._hold
         self._entered: str | None = None
+        self._is_pasting = False
         self.setShowGrid(True)
         self.setSelectionBehavior(GridView.SelectionBehavior.SelectItems)
         # Or the header would ask every row of a selected column for its flags, at each repaint.
@@ -103,15 +109,31 @@ class EditableGrid(GridView):
     def copy(self) -> None:
         columns = sorted({at for _, columns in self.areas(editable=False) for at in columns})
         lines = (self.grid.rows[row] for row in self.selected_rows().tolist())
-        copy_cells([[_as_typed(line[at]) for at in columns] for line in lines])
+        words = [place for place, at in enumerate(columns) if not self.grid.headings[at].numeric]
+        copy_cells([[_as_typed(line[at]) for at in columns] for line in lines], words)
 
     def paste(self) -> None:
         text = _GUARD.sub("", QApplication.clipboard().text())
         lines = [line.split("\t") for line in text.splitlines()]
-        if len(lines) == 1 == len(lines[0]):
-            self.typed.emit(lines[0][0])
-        elif lines:
-            self.pasted.emit(lines)
+        self._is_pasting = True
+        try:
+            if len(lines) == 1 == len(lines[0]):
+                self.typed.emit(lines[0][0])
+            elif lines:
+                self.pasted.emit(lines)
+        finally:
+            self._is_pasting = False
+
+    def plain(self, texts: Sequence[str], column: Column | None = None) -> Sequence[str]:
+        """What is being typed or pasted, with decimal points. Raises `DataError` if a number is in
+        doubt. For a `column` of words, or a blank one that is given some, it is left as it is."""
+        if column and not column.is_numeric:
+            filled = (text for text in map(str.strip, texts) if not is_missing(text))
+            if not column.missing.all() or any(
+                math.isnan(parse_number(respelt(x))) for x in filled
+            ):
+                return texts
+        return [plain(from_spreadsheet(text) if self._is_pasting else text) for text in texts]
 
     def minimumSizeHint(self) -> QSize:
         return QSize(200, 80)

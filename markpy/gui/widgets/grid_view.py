@@ -10,6 +10,7 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QAction, QColor, QKeyEvent, QKeySequence, QPainter, QPaintEvent
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QTableView
 
+from markpy.gui.numbers import decimal_mark
 from markpy.gui.widgets.text import plain_tip
 from markpy.reporting.grid import Grid, as_html, as_tab_separated
 
@@ -119,8 +120,8 @@ class GridView(QTableView):
 
     def copy_grid(self, grid: Grid) -> None:
         content = QMimeData()
-        content.setText(as_tab_separated(grid))
-        content.setHtml(as_html(grid))
+        content.setText(as_tab_separated(grid, decimal_mark()))
+        content.setHtml(as_html(grid, decimal_mark()))
         QApplication.clipboard().setMimeData(content)
 
     def width_for(self, text: str) -> int:

@@ -1,13 +1,15 @@
 """A form with a field for each declared option, which says beside a field what is wrong with it."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
 
 from markpy.data.dataset import Dataset
-from markpy.errors import MarkpyError, SettingError
-from markpy.estimators.options import Option
+from markpy.errors import DataError, MarkpyError, SettingError
+from markpy.estimators.options import Option, Takes
+from markpy.gui.numbers import doubted, editable, plain, plain_list, without_doubt
 from markpy.gui.widgets.banner import Banner
 from markpy.gui.widgets.text import caption, plain_tip, without_mnemonics
 from markpy.gui.widgets.unfinished import TypingPause
@@ -87,13 +89,28 @@ class OptionForm(QWidget):
         faults = {}
         for option in self._options:
             try:
+                if typed[option.key]:
+                    self._plain_text(option)
                 option.read(typed[option.key], self._data)
             except MarkpyError as error:
                 faults[option.key] = str(error)
         return faults
 
     def _texts(self) -> dict[str, str]:
-        return {key: self._text_of(field) for key, field in self.fields.items()}
+        texts = {}
+        for option in self._options:
+            try:
+                texts[option.key] = self._plain_text(option)
+            except DataError:
+                texts[option.key] = doubted(self._text_of(self.fields[option.key]))
+        return texts
+
+    def _plain_text(self, option: Option) -> str:
+        """With decimal points. Raises `DataError` if a number can be read in two ways."""
+        text = self._text_of(self.fields[option.key])
+        if option.takes is Takes.NUMBER:
+            return plain(text, max(option.most, -option.least))
+        return plain_list(text) if option.takes is Takes.NUMBERS else text
 
     def _text_of(self, field: QWidget) -> str:
         if isinstance(field, QComboBox):
@@ -103,7 +120,9 @@ class OptionForm(QWidget):
 
     def _field(self, option: Option, text: str) -> QWidget:
         if (offers := option.offers(self._data)) is None:
-            line = QLineEdit(text, placeholderText=option.default or option.blank)
+            line = QLineEdit(
+                for_typing(option, text), placeholderText=option.default or option.blank
+            )
             line.textEdited.connect(lambda _: self._pause.start())
             line.editingFinished.connect(self._pause.cut_short)
             line.setMinimumWidth(line.fontMetrics().horizontalAdvance("0" * 13))
@@ -117,3 +136,10 @@ class OptionForm(QWidget):
         box.view().setMinimumWidth(box.view().sizeHintForColumn(0) + 24)
         box.currentIndexChanged.connect(self.edited)
         return box
+
+
+def for_typing(option: Option, text: str) -> str:
+    """A setting from the project, written so that its box reads it as the project does."""
+    if option.takes is Takes.NUMBERS and text == without_doubt(text):
+        text = re.sub(r",\s*", ", ", text)
+    return editable(text) if option.takes in (Takes.NUMBER, Takes.NUMBERS) else text

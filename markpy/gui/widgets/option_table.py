@@ -7,13 +7,13 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QLineEdit, QSizePolicy, QToolButton, QWidget
 
 from markpy.estimators.options import Option, Takes
+from markpy.gui.numbers import editable, plain
 from markpy.gui.widgets.layout import empty, holding, row
 from markpy.gui.widgets.text import Label, plain_tip
 
 _GAP = 3
 _MISSING = "?"
 """Holds the place of an empty cell among filled ones, and is refused as a number."""
-_THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 
 
 def _least_width(widget: QWidget) -> int:
@@ -39,7 +39,16 @@ class CellRow(QWidget):
         return ["" if word == _MISSING else word for word in text.replace(",", " ").split()]
 
     def text(self) -> str:
-        typed = [cell.text().strip() for cell in self.cells]
+        return self._joined([cell.text().strip() for cell in self.cells])
+
+    def plain_text(self) -> str:
+        """With decimal points. Raises `DataError` if a number can be read in two ways."""
+        if self._is_names:
+            return self.text()
+        most = max(self._option.most, -self._option.least)
+        return self._joined([plain(cell.text().strip(), most) for cell in self.cells])
+
+    def _joined(self, typed: list[str]) -> str:
         if not any(typed):
             return ""
         if self._is_names:
@@ -57,7 +66,7 @@ class CellRow(QWidget):
         return f"{self._option.label} needs a number for {place}."
 
     def show_text(self, text: str, count: int) -> None:
-        self.show_values(self._spread(text, count))
+        self.show_values(self._spread(text if self._is_names else editable(text), count))
 
     def show_values(self, values: list[str]) -> None:
         for cell in self.cells[len(values) :]:
@@ -96,8 +105,8 @@ class CellRow(QWidget):
 
 
 def _one_word(text: str) -> str:
-    """1,5 in one cell must be refused, and not be read as two numbers."""
-    return text.replace(",", "") if _THOUSANDS.fullmatch(text) else re.sub(r"[,\s]+", "/", text)
+    """Or a cell that is no number could be read as two."""
+    return re.sub(r"[,\s]+", "/", text)
 
 
 class OptionTable(QWidget):

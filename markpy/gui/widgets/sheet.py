@@ -12,6 +12,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from markpy.gui.numbers import from_spreadsheet, plain
 from markpy.gui.widgets.text import plain_tip
 
 _SPARE_ROWS = 2
@@ -25,13 +26,19 @@ class Sheet(QTableWidget):
     edited = Signal()
 
     def __init__(
-        self, titles: Sequence[str], comment: str = "", more: Callable[[int], str] | None = None
+        self,
+        titles: Sequence[str],
+        comment: str = "",
+        more: Callable[[int], str] | None = None,
+        measured: Collection[int] = (),
     ) -> None:
         """`comment` heads a last, read-only column. With `more`, which gives the title of a
-        column from its position, the table grows to the right instead."""
+        column from its position, the table grows to the right instead. The `measured` columns
+        take decimals, where others hold counts or names."""
         super().__init__(_SPARE_ROWS + 1, len(titles) + bool(comment))
         self.titles = list(titles)
         self._more = more
+        self._measured = measured
         self._greyed: set[_Cell] = set()
         self.setAccessibleName(", ".join(titles))
         self.setHorizontalHeaderLabels([*titles, comment])
@@ -54,6 +61,10 @@ class Sheet(QTableWidget):
         columns = range(self._typed_columns)
         rows = ([self._text(row, column) for column in columns] for row in range(self.rowCount()))
         return [(number, cells) for number, cells in enumerate(rows, start=1) if any(cells)]
+
+    def plain_rows(self) -> list[tuple[int, list[str]]]:
+        """`filled_rows` with decimal points. Raises `DataError` if a number is in doubt."""
+        return [(number, self._in_measured(plain, cells)) for number, cells in self.filled_rows()]
 
     def fill(self, rows: Sequence[Sequence[str]]) -> None:
         self.setRowCount(0)
@@ -90,7 +101,8 @@ class Sheet(QTableWidget):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Paste):
             rows = [line.split("\t") for line in QApplication.clipboard().text().splitlines()]
-            self._write(rows, max(self.currentRow(), 0), max(self.currentColumn(), 0))
+            top, left = max(self.currentRow(), 0), max(self.currentColumn(), 0)
+            self._write([self._in_measured(from_spreadsheet, row, left) for row in rows], top, left)
         elif event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
             for item in self.selectedItems():
                 item.setText("")
@@ -110,6 +122,11 @@ class Sheet(QTableWidget):
             self.setCurrentCell(
                 min(self.currentRow() + 1, self.rowCount() - 1), self.currentColumn()
             )
+
+    def _in_measured(
+        self, read: Callable[[str], str], cells: list[str], left: int = 0
+    ) -> list[str]:
+        return [read(x) if at in self._measured else x for at, x in enumerate(cells, start=left)]
 
     def _text(self, row: int, column: int) -> str:
         item = self.item(row, column)

@@ -10,12 +10,12 @@ from markpy.data.dataset import Dataset
 from markpy.data.intervals import (
     SESSIONS_TIP,
     in_sessions,
-    parse_intervals,
     spell_intervals,
     spell_sessions,
 )
 from markpy.errors import DataError
 from markpy.families.registry import family_for
+from markpy.gui.numbers import editable, typed_intervals
 from markpy.gui.widgets.layout import column, empty, holding, row
 from markpy.gui.widgets.text import Label, caption, plain_tip, without_mnemonics
 
@@ -98,14 +98,14 @@ class StudyOptions(QWidget):
         ticked = [name for name, box in self.group_boxes.items() if box.isChecked()]
         groups = data.groups if set(ticked) == set(data.groups) else ticked
         typed = self.intervals.text() if family_for(data.type).takes_intervals else ""
-        return api.configure(data, groups=groups, intervals=parse_intervals(typed))
+        return api.configure(data, groups=groups, intervals=typed_intervals(typed))
 
     def _take_sessions(self) -> None:
         """The intervals are what is kept. The sessions are an easier way to write their zeros."""
         if not self.sessions.isModified():
             return
         try:
-            intervals = parse_intervals(self.intervals.text())
+            intervals = typed_intervals(self.intervals.text())
             self._show_intervals(in_sessions(self.sessions.text(), intervals, self._occasions))
         except DataError as error:
             self._objection.setText(str(error))
@@ -118,11 +118,11 @@ class StudyOptions(QWidget):
         """With sessions, the times between them are enough."""
         if not self._sessions_row.isHidden():
             with suppress(DataError):  # whoever applies the intervals says what is wrong
-                typed, sessions = parse_intervals(self.intervals.text()), self.sessions.text()
+                typed, sessions = typed_intervals(self.intervals.text()), self.sessions.text()
                 self._show_intervals(typed if 0 in typed else in_sessions(sessions, typed))
         self.edited.emit("Intervals")
 
     def _show_intervals(self, intervals: tuple[float, ...]) -> None:
-        self.intervals.setText(spell_intervals(intervals))
+        self.intervals.setText(editable(spell_intervals(intervals)))
         self.sessions.setText(spell_sessions(intervals))
         self._objection.hide()

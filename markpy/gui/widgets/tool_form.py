@@ -1,5 +1,6 @@
 """A planning tool's form, with its tables and its boxes of several lines."""
 
+import re
 from collections.abc import Mapping
 from functools import partial
 
@@ -7,12 +8,15 @@ from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Signal
 from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QWidget
 
 from markpy.estimators.options import Option, Takes
+from markpy.gui.numbers import editable, plain_list
 from markpy.gui.widgets.notes import Notes, is_undo_or_redo
-from markpy.gui.widgets.option_form import OptionForm
+from markpy.gui.widgets.option_form import OptionForm, for_typing
 from markpy.gui.widgets.option_table import CellRow, OptionTable
 from markpy.planning.tool import Tool, Typed
 
 _LINES = 4
+_VALUES = re.compile(r"(?<![^;\n])([^=;()\n]+=[ \t]*)([-+\d.,eE \t]+\??)(?![^;\n])")
+"""A line such as phi = 0.5 0.6."""
 
 
 class ToolForm(OptionForm):
@@ -67,15 +71,24 @@ class ToolForm(OptionForm):
     def _show_text(self, option: Option, text: str) -> None:
         match field := self.fields[option.key]:
             case QLineEdit():
-                field.setText(text)
+                field.setText(for_typing(option, text))
                 field.setCursorPosition(0)
             case Notes():
-                field.show_notes("\n".join(map(str.strip, text.split(";"))))
+                lines = "\n".join(map(str.strip, text.split(";")))
+                field.show_notes(_VALUES.sub(lambda line: line[1] + editable(line[2]), lines))
             case QComboBox():
                 wanted = (text or option.default).casefold()
                 values = [field.itemData(at).casefold() for at in range(field.count())]
                 with QSignalBlocker(field):
                     field.setCurrentIndex(values.index(wanted) if wanted in values else 0)
+
+    def _plain_text(self, option: Option) -> str:
+        match field := self.fields[option.key]:
+            case CellRow():
+                return field.plain_text()
+            case Notes():
+                return _VALUES.sub(lambda line: line[1] + plain_list(line[2]), self._text_of(field))
+        return super()._plain_text(option)
 
     def _text_of(self, field: QWidget) -> str:
         if isinstance(field, Notes):

@@ -28,8 +28,8 @@ _TOP_LINES = 200
 _LONGEST_LINE = 1_000_000
 
 
-def read_delimited(text: str, name: str, interview: Interview) -> Source:
-    """`text` has plain line ends."""
+def read_delimited(text: str, name: str, interview: Interview, decimal: str = ".") -> Source:
+    """`text` has plain line ends. `decimal` is the mark to expect between tabs."""
     if not text or text.isspace():
         raise DataError(f"{name} is empty.")
     length = text.count("\n") + (not text.endswith("\n"))
@@ -41,7 +41,7 @@ def read_delimited(text: str, name: str, interview: Interview) -> Source:
     kind = interview.choose("delimiter", "Separator", _LABELS, guess, tip) or guess
     blocks = _blocks(text, declared.end() if declared else 0, _DELIMITERS[kind], name)
     source = tabulate(blocks, name, interview, length)
-    usual_mark = "comma" if kind == "semicolon" else "point"
+    usual_mark = "comma" if kind == "semicolon" or (kind, decimal) == ("tab", ",") else "point"
     return replace(with_plain_numbers(source, interview, usual_mark), text=text)
 
 

@@ -7,22 +7,12 @@ from itertools import chain, islice
 import numpy as np
 
 from markpy.data.column import Column, batches, is_missing, parse_number
+from markpy.data.numerals import RESPELLINGS, SPELLINGS
 from markpy.errors import counted, quoted
 from markpy.importing.interview import Interview, Problem
 from markpy.importing.source import Source
 from markpy.importing.sources.header import IDENTIFIER
 
-
-def _number(decimal: str, thousands: str) -> re.Pattern[str]:
-    grouped = rf"[1-9]\d{{0,2}}(?:[{thousands} '’]\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}"
-    return re.compile(rf"[-+]?(?=.*\d)(?:{grouped}|\d*)(?:[{decimal}]\d+)?(?:[eE][-+]?\d+)?", re.A)
-
-
-_SPELLINGS = {"point": _number(".", ","), "comma": _number(",", ".")}
-_RESPELLINGS = {
-    "point": str.maketrans("", "", ", '’"),
-    "comma": str.maketrans(",", ".", ". '’"),
-}
 _LABELS = {"point": "Point, as in 1,234.5", "comma": "Comma, as in 1.234,5"}
 _PLAIN_COMMAS = re.compile(r"(?:-?\d++(?:,\d++)?+\n)*+", re.ASCII)
 _FIGURES = re.compile(r"[-+]?[\d.,'’ ]*\d")
@@ -72,7 +62,7 @@ def _separated(column: Column) -> list[str]:
         return []
     spread = column.levels[:: len(column.levels) // _SAMPLE + 1]
     cells = [cell for cell in spread if not is_missing(cell)]
-    numbers = [cell for cell in cells if any(s.fullmatch(cell) for s in _SPELLINGS.values())]
+    numbers = [cell for cell in cells if any(s.fullmatch(cell) for s in SPELLINGS.values())]
     if 2 * len(numbers) < len(cells):
         return []
     misfits = sum(bool(_FIGURES.fullmatch(cell)) for cell in set(cells) - set(numbers))
@@ -92,7 +82,7 @@ def _rarely_separated(column: Column) -> list[str]:
             found += islice((cell for cell in batch if _has_any([cell], ", '’")), 20)
         if len(found) > 100:
             break
-    return [cell for cell in found if any(s.fullmatch(cell) for s in _SPELLINGS.values())]
+    return [cell for cell in found if any(s.fullmatch(cell) for s in SPELLINGS.values())]
 
 
 def _has_any(cells: list[str], signs: str) -> bool:
@@ -105,7 +95,7 @@ def _equally_long(cells: list[str]) -> bool:
 
 
 def _marks_of(cell: str) -> list[str]:
-    return [mark for mark, spelling in _SPELLINGS.items() if spelling.fullmatch(cell)]
+    return [mark for mark, spelling in SPELLINGS.items() if spelling.fullmatch(cell)]
 
 
 def _evident_marks(cells: list[str]) -> set[str]:
@@ -129,8 +119,8 @@ def _respelt(column: Column, marks: list[str], points_stay: bool) -> Column:
     def respell(cell: str) -> str:
         if points_stay and not np.isnan(parse_number(cell)):
             return cell
-        mark = next((mark for mark in marks if _SPELLINGS[mark].fullmatch(cell)), None)
-        return cell.translate(_RESPELLINGS[mark]) if mark else cell
+        mark = next((mark for mark in marks if SPELLINGS[mark].fullmatch(cell)), None)
+        return cell.translate(RESPELLINGS[mark]) if mark else cell
 
     levels: list[str] = []
     for batch in batches(column.levels):

@@ -32,7 +32,8 @@ _OTHER_TEXTS = {
 def read_source(origin: Origin, interview: Interview) -> Source:
     """Raises `DataError` only if there is nothing to show at all."""
     if isinstance(origin, Pasted):
-        return _read_text(origin.text.replace("\0", ""), "the clipboard", interview)
+        text = origin.text.replace("\0", "")
+        return _read_text(text, "the clipboard", interview, decimal=origin.decimal)
     name, suffix = origin.name, origin.suffix.lower()
     interview.progress(f"Opening {name}")
     content = read_bytes(origin)
@@ -52,13 +53,16 @@ def read_source(origin: Origin, interview: Interview) -> Source:
     return _read_text(text, name, interview, is_inp=suffix == ".inp")
 
 
-def _read_text(text: str, name: str, interview: Interview, is_inp: bool = False) -> Source:
+def _read_text(
+    text: str, name: str, interview: Interview, is_inp: bool = False, decimal: str = "."
+) -> Source:
     text = with_plain_line_ends(text)
     for opening, kind in _OTHER_TEXTS.items():
         if re.match(rf"\s*{opening}", text, re.IGNORECASE):
             raise _not_a_table(name, kind)
-    reader = read_inp if is_inp or looks_like_inp(text) else read_delimited
-    return reader(text, name, interview)
+    if is_inp or looks_like_inp(text):
+        return read_inp(text, name, interview)
+    return read_delimited(text, name, interview, decimal)
 
 
 def _not_a_table(name: str, kind: str) -> DataError:

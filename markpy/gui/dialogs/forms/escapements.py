@@ -4,6 +4,7 @@ from PySide6.QtWidgets import QGridLayout, QLineEdit
 
 from markpy.data.table import Table
 from markpy.gui.dialogs.forms.form import Form, read_as
+from markpy.gui.numbers import plain
 from markpy.gui.widgets.sheet import Sheet
 from markpy.gui.widgets.text import caption, plain_tip
 from markpy.importing.layouts.summaries.escapements import ESCAPEMENTS
@@ -35,13 +36,17 @@ class EscapementsForm(Form):
             "Escapement and sample",
             "A row for each counted stock. Add to its escapement any harvest above the place of "
             "sampling. Then give the sample size and the number of each stock in it, or a share.",
-            Sheet(["Escapement", "Its SE", "Number in the sample", "Stock (optional)"]),
+            Sheet(
+                ["Escapement", "Its SE", "Number in the sample", "Stock (optional)"],
+                measured=[0, 1],
+            ),
             grid,
         )
         for field in self.fields.values():
             field.textChanged.connect(self.edited)
 
     def table(self) -> Table:
-        typed = [field.text().strip() for field in self.fields.values()]
+        typed = [plain(field.text().strip()) for field in self.fields.values()]
         names = ["escapement", "escapement SE", "in the sample", "stock", *self.fields]
-        return read_as(ESCAPEMENTS, names, [(at, [*cells, *typed]) for at, cells in self.rows()])
+        rows = [(at, [*cells, *typed]) for at, cells in self.sheet.plain_rows()]
+        return read_as(ESCAPEMENTS, names, rows)

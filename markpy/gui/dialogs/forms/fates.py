@@ -1,12 +1,11 @@
 """The forms for a matrix of band recoveries, and for the numbers at risk."""
 
-from PySide6.QtWidgets import QSpinBox
-
 from markpy.data.table import Table
 from markpy.errors import DataError
 from markpy.families.family import MOST_OCCASIONS
 from markpy.gui.dialogs.forms.form import GROUP, Form, Rows, if_used, read_as
 from markpy.gui.widgets.layout import row
+from markpy.gui.widgets.number_box import NumberBox
 from markpy.gui.widgets.sheet import Sheet
 from markpy.gui.widgets.text import caption
 from markpy.importing.layouts.summaries.at_risk import AT_RISK
@@ -17,7 +16,9 @@ _MARKED, _FIRST_YEAR = 1, 2
 
 class RecoveriesForm(Form):
     def __init__(self) -> None:
-        self.years = QSpinBox(minimum=1, maximum=MOST_OCCASIONS)
+        self.years = NumberBox("The years of recovery", 1, MOST_OCCASIONS)
+        self.years.setKeyboardTracking(True)
+        self._fault = ""
         self.years.setSpecialValueText("as typed")
         self.years.setToolTip("Set it if the last years of the study had no recoveries.")
         super().__init__(
@@ -30,12 +31,15 @@ class RecoveriesForm(Form):
         )
         self.sheet.setCurrentCell(0, _MARKED)
         self.years.valueChanged.connect(self.sheet.edited)
+        self.years.refused.connect(self._object)
         self._mark_up()
 
     def table(self) -> Table:
+        if self._fault:
+            raise DataError(self._fault)
         rows, cohorts = self.rows(), self._cohorts()
         typed = max(at for _, cells in rows for at, text in enumerate(cells) if text) - _MARKED
-        years = max(typed, self.years.value(), *(cohorts[line - 1][1] + 1 for line, _ in rows))
+        years = max(typed, self.years.whole(), *(cohorts[line - 1][1] + 1 for line, _ in rows))
         if years < 2:
             raise DataError("Survival needs the recoveries of at least two years.")
         filled = []
@@ -46,6 +50,10 @@ class RecoveriesForm(Form):
         titles = map(_year, range(_FIRST_YEAR, _FIRST_YEAR + years))
         names = [if_used("group", rows, 0), "cohort", "Marked", *titles]
         return read_as(BAND_RETURNS, names, filled, {"columns-are": "year"})
+
+    def _object(self, fault: str) -> None:
+        self._fault = fault
+        self.edited.emit()
 
     def _cohorts(self) -> list[tuple[str, int]]:
         """The group and the year of marking, from 0, that each row of the sheet stands for."""

@@ -93,11 +93,11 @@ class CatchesForm(Form):
             "By pass",
             "A row for each pass, in order, with 0 if it caught nothing. Effort can be left out "
             "if it was always the same. For several sites, name the site on each of its rows.",
-            Sheet(["Catch", "Effort (optional)", "Site (optional)"]),
+            Sheet(["Catch", "Effort (optional)", "Site (optional)"], measured=[1]),
         )
 
     def table(self) -> Table:
-        rows = self.rows()
+        rows = self.sheet.plain_rows()
         return read_as(
             CATCHES, ["catch", if_used("effort", rows, 1), if_used("site", rows, 2)], rows
         )

@@ -47,13 +47,15 @@ class SightingCountsForm(Form):
             "By animal",
             "A row for each marked animal, with 0 if it was never seen. For groups, give each a "
             "further row with its unmarked sightings, and “unmarked” as the animal.",
-            Sheet(["Sightings", "Measurement (optional)", "Animal (optional)", GROUP]),
+            Sheet(
+                ["Sightings", "Measurement (optional)", "Animal (optional)", GROUP], measured=[1]
+            ),
             row(caption("&Unmarked sightings", self.unmarked), self.unmarked),
         )
         self.unmarked.textChanged.connect(self.sheet.edited)
 
     def table(self) -> Table:
-        rows = self.rows()
+        rows = self.sheet.plain_rows()
         optional = enumerate(["measurement", "animal", "group"], start=1)
         names = ["sightings", *(if_used(name, rows, at) for at, name in optional)]
         return read_as(SIGHTING_COUNTS, names, rows, {UNMARKED_SIGHTINGS: self.unmarked.text()})

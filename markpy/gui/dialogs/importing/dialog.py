@@ -1,5 +1,6 @@
 """The import dialog: the file, what was made of it, and the choices that lead there."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -25,6 +26,7 @@ from markpy.gui.dialogs.importing.preview import Preview, make_preview
 from markpy.gui.dialogs.importing.remarks import Remarks
 from markpy.gui.dialogs.importing.request import OF_THE_STUDY, Request
 from markpy.gui.jobs import Failure, JobQueue
+from markpy.gui.numbers import decimal_mark, plain, plain_list, plain_or_doubted
 from markpy.gui.widgets.buttons import button
 from markpy.gui.widgets.grid_view import GridView
 from markpy.gui.widgets.layout import column, holding, row, scrolling
@@ -37,6 +39,7 @@ _SIDE_LINES = 17
 _TYPE = "type"
 _HISTORIES = "As capture histories"
 _MOST_TOTALS = 4
+_NUMBERS: dict[str, Callable[[str], str]] = {"intervals": plain_list, "gap": plain}
 _QUIET_MS = 200
 """A reading that takes less shows no progress, which would only flicker."""
 
@@ -138,6 +141,7 @@ class ImportDialog(DataDialog):
 
     def _answer(self, key: str, value: str) -> None:
         assert self._preview
+        value = plain_or_doubted(value, _NUMBERS[key]) if key in _NUMBERS else value
         self._request = self._request.answering(key, value, self._preview.reading.choices)
         self._read()
 
@@ -148,7 +152,7 @@ class ImportDialog(DataDialog):
     def _read_afresh(self) -> None:
         pasted = isinstance(self._request.origin, Pasted)
         if pasted and (text := QApplication.clipboard().text()).strip():
-            self._request = replace(self._request, origin=Pasted(text))
+            self._request = replace(self._request, origin=Pasted(text, decimal_mark()))
         self._reusable = False
         self._read()
 

@@ -13,6 +13,7 @@ from markpy.design.derived import with_classes, with_expression
 from markpy.design.names import column_word
 from markpy.errors import listing
 from markpy.gui.dialogs.reshaping.preview import Change, PreviewDialog
+from markpy.gui.numbers import plain_list
 from markpy.gui.session import Session
 from markpy.gui.widgets.layout import column, holding, row
 from markpy.gui.widgets.text import Label, caption, plain_tip
@@ -69,7 +70,8 @@ class ColumnDialog(PreviewDialog):
             mean = mean_and_sd(data.column(source).numbers, data.counts)[0]
             self.limits.setPlaceholderText(f"{mean:.3g}")
             limits = self.limits.text() or self.limits.placeholderText()
-            return partial(with_classes, data, source, limits, self._name(f"{source}_class"))
+            called = self._name(f"{source}_class")
+            return lambda: with_classes(data, source, plain_list(limits), called)
         name, text = self._name(f"x{len(data.columns) + 1}"), self.expression.text()
         if self.blank.isChecked():
             blank = Column(name, ("",), np.zeros(len(data), dtype=np.int64))

@@ -6,11 +6,11 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from markpy.data.dataset import Dataset
-from markpy.data.intervals import parse_intervals
 from markpy.families.registry import FAMILIES
 from markpy.gui.dialogs.reshaping.preview import Change
 from markpy.gui.dialogs.reshaping.subsets import NewDataDialog
 from markpy.gui.dialogs.type_chooser import TypeChooser
+from markpy.gui.numbers import typed_intervals
 from markpy.gui.session import Session
 from markpy.gui.widgets.layout import column, holding, scrolling
 from markpy.gui.widgets.study_options import StudyOptions
@@ -44,7 +44,7 @@ class RetypeDialog(NewDataDialog):
 
 
 def _retyped(data: Dataset, key: str, intervals: str) -> Dataset:
-    typed = parse_intervals(intervals) if FAMILIES[key].takes_intervals else ()
+    typed = typed_intervals(intervals) if FAMILIES[key].takes_intervals else ()
     return replace(data, type=key, intervals=typed, time_unit=data.time_unit if typed else "")
 
 

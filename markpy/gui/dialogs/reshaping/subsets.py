@@ -9,11 +9,12 @@ from PySide6.QtWidgets import QComboBox, QLayout, QLineEdit, QListWidget, QListW
 
 from markpy.data.column import Column, natural_key
 from markpy.data.dataset import Dataset
-from markpy.data.editing.filters import among, between, filtered
+from markpy.data.editing.filters import Condition, among, between, filtered
 from markpy.data.editing.pooling import drop_occasions, parse_runs, pool_occasions
 from markpy.design.derived import condition
 from markpy.gui.dialogs.reshaping.columns import expression_help
 from markpy.gui.dialogs.reshaping.preview import Change, PreviewDialog
+from markpy.gui.numbers import plain
 from markpy.gui.session import Session
 from markpy.gui.widgets.buttons import button
 from markpy.gui.widgets.layout import column, holding, row, scrolling
@@ -90,7 +91,7 @@ class FilterDialog(NewDataDialog):
                 tests.append(partial(among, data, name, {*levels} - {levels[x] for x in left_out}))
         for name, fields in self.ranges.items():
             if any(ends := [field.text().strip() for field in fields]):
-                tests.append(partial(between, data, name, *ends))
+                tests.append(partial(_within, data, name, *ends))
         if text := self.expression.text().strip():
             tests.append(partial(condition, data, text))
         return (lambda: filtered(data, [test() for test in tests])) if tests else None
@@ -112,6 +113,10 @@ class FilterDialog(NewDataDialog):
         self.ranges[values.name] = low, high
         ends = row(Label("from"), low, Label("to"), high)
         return column(Label(values.name, short=True), ends, spacing=2)
+
+
+def _within(data: Dataset, name: str, low: str, high: str) -> Condition:
+    return between(data, name, plain(low), plain(high))
 
 
 class PoolDialog(NewDataDialog):

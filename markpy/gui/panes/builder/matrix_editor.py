@@ -13,6 +13,7 @@ from markpy.design.editing.draft import Draft
 from markpy.design.entries import CELL_FUNCTIONS
 from markpy.design.model import Model
 from markpy.errors import MarkpyError, counted, listing
+from markpy.gui.numbers import plain
 from markpy.gui.panes.builder.drafts import Drafts
 from markpy.gui.panes.builder.matrix_menus import MatrixMenus
 from markpy.gui.panes.builder.matrix_table import FIRST_BETA, MatrixTable, column_at
@@ -100,7 +101,7 @@ class MatrixEditor(DraftView):
             [str(index), table.label(at), *(table.text(at, each) for each in columns)]
             for at, index in enumerate(table.indices)
         )
-        copy_cells([titles, *lines])
+        copy_cells([titles, *lines], words=[1])
 
     def _rename(self, section: int) -> None:
         if section >= FIRST_BETA:
@@ -122,8 +123,12 @@ class MatrixEditor(DraftView):
 
     def _set(self, title: str, cells: Iterable[tuple[int, int, str]]) -> None:
         by_position: dict[int, dict[int, str]] = defaultdict(dict)
-        for at, position, text in cells:
-            by_position[position][self.table.indices[at]] = text
+        try:
+            for at, position, text in cells:
+                by_position[position][self.table.indices[at]] = plain(text)
+        except MarkpyError as error:
+            self.drafts.refused.emit(f"{error} Nothing was changed.")
+            return
         typed = {column_at(position): texts for position, texts in by_position.items()}
         change = partial(matrix_edits.set_cells, self.drafts.draft.study, typed=typed)
         self.drafts.edit_sheet(title, change)

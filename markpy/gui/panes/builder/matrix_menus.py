@@ -3,16 +3,17 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtWidgets import QInputDialog, QMenu
+from PySide6.QtWidgets import QMenu
 
+from markpy.data.table import parse_count
 from markpy.design.columns import MOST_COLUMNS
 from markpy.design.editing import designs
 from markpy.design.editing import matrix_edits as edits
 from markpy.design.links import MLOGIT
 from markpy.design.names import column_word
 from markpy.design.worksheet import Beta, Worksheet
-from markpy.errors import listing
-from markpy.gui.dialogs.messages import ask_for_text
+from markpy.errors import ModelError, listing
+from markpy.gui.dialogs.messages import ask_for_text, ask_until_taken
 from markpy.gui.panes.builder.drafts import Drafts
 from markpy.gui.panes.builder.matrix_table import FIRST_BETA, MatrixTable
 from markpy.gui.widgets.cell_view import CellView
@@ -140,12 +141,13 @@ class MatrixMenus:
         self._view.setCurrentIndex(self._table.index(self._rows()[0], FIRST_BETA + beta))
 
     def _reduce(self) -> None:
-        count, accepted = QInputDialog.getInt(
-            self._view, "Reduced Design", "&Number of columns:", 2, 1, MOST_COLUMNS
-        )
-        if accepted:
-            change = partial(edits.reduced, names=self._parameters(), count=count)
+        def apply(text: str) -> None:
+            if not 1 <= (count := parse_count(text.strip())) <= MOST_COLUMNS:
+                raise ModelError(f"It must be a whole number from 1 to {MOST_COLUMNS}.")
+            change = partial(edits.reduced, names=self._parameters(), count=int(count))
             self._drafts.edit_sheet("Reduced Design", change)
+
+        ask_until_taken(self._view, "Reduced Design", "The number of columns.", "2", apply)
 
 
 def _given(columns: list[Beta], _: Worksheet) -> list[Beta]:

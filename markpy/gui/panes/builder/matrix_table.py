@@ -1,13 +1,16 @@
 """The design matrix as a table: each row's link, fixed value and offset, then the betas."""
 
+import math
 from collections.abc import Collection
 
 from PySide6.QtCore import QModelIndex, Qt
 from PySide6.QtGui import QColor
 
+from markpy.data.column import parse_number
 from markpy.design.editing.draft import Draft
 from markpy.design.editing.matrix_edits import Column, Setting, objection, texts_of
 from markpy.design.parameters import Parameter
+from markpy.gui.numbers import editable
 from markpy.gui.widgets.cell_view import CellModel
 from markpy.gui.widgets.grid_view import Index
 from markpy.gui.widgets.text import plain_tip
@@ -87,7 +90,9 @@ class MatrixTable(CellModel):
             return _Align.AlignCenter if role == _Role.TextAlignmentRole else None
         row, kind = index.row(), column_at(index.column())
         if role in (_Role.DisplayRole, _Role.EditRole):
-            return self.text(row, index.column())
+            text = self.text(row, index.column())
+            is_number = not math.isnan(parse_number(text))
+            return editable(text) if role == _Role.EditRole and is_number else text
         typed = self._typed(row, kind)
         ignored = kind != "fixed" and self.indices[row] in self.draft.sheet.fixed
         if role == _Role.ForegroundRole:

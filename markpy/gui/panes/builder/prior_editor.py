@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 from markpy.bayes.priors import Domain, Prior, Slot
 from markpy.bayes.registry import sampler_for
 from markpy.errors import MarkpyError, listing
+from markpy.gui.numbers import decimal_mark, doubted, without_doubt
 from markpy.gui.panes.builder.drafts import Drafts
 from markpy.gui.panes.builder.sampling import Sampling, folded
 from markpy.gui.widgets.banner import Banner
@@ -185,7 +186,10 @@ class PriorRow(QWidget):
         super().__init__()
         self.slot = slot
         self.prior: Prior | None = None
-        self.field = QLineEdit(text, placeholderText=slot.default or "none of its own")
+        self._given = text
+        self.field = QLineEdit(
+            without_doubt(text), placeholderText=slot.default or "none of its own"
+        )
         self.field.setProperty("slot", slot.key)
         self.field.setAccessibleName(f"Prior for {slot.key}, {slot.meaning}")
         forms = listing(slot.distributions, last="or")
@@ -202,14 +206,28 @@ class PriorRow(QWidget):
 
     @property
     def typed(self) -> str:
-        return self.field.text().strip()
+        """As the project holds it."""
+        text = self.field.text().strip()
+        in_doubt = self._mark != "." and self._fault(text, ",") and not self._fault(text, ".")
+        return doubted(text) if in_doubt else text
+
+    @property
+    def _mark(self) -> str:
+        """A prior that came from the project is in no doubt, wherever it was written."""
+        return "." if self.field.text().strip() in (self._given, "") else decimal_mark()
+
+    def _fault(self, text: str, decimal: str) -> str:
+        try:
+            if text:
+                self.slot.read(text, decimal)
+        except MarkpyError as error:
+            return str(error)
+        return ""
 
     def check(self) -> None:
-        text, self.prior, fault = self.typed or self.slot.default, None, ""
-        try:
-            self.prior = self.slot.read(text) if text else None
-        except MarkpyError as error:
-            fault = str(error)
+        text = self.field.text().strip() or self.slot.default
+        fault = self._fault(text, self._mark)
+        self.prior = self.slot.read(text) if text and not fault else None
         became = f"{self.prior}. " * text.casefold().startswith("between")
         reading = f"{became}Middle 95%: {prior_range(self.prior)}" if self.prior else ""
         self.reading.setText(reading)

@@ -20,7 +20,7 @@ from markpy.gui.widgets.menu_button import menu_button, on_right_click
 from markpy.gui.widgets.text import Label, caption, heading, plain_tip
 from markpy.reporting.input_tables import occasions_table, tallies_table
 
-_Write = Callable[[Dataset, Ints, int, Sequence[str]], Dataset]
+_Write = Callable[[EditableGrid, Dataset, Ints, int, Sequence[str]], Dataset]
 """Puts texts in some rows of one column of a table."""
 
 _HINT = (
@@ -100,7 +100,7 @@ class OccasionsPane(QWidget):
         def change(data: Dataset) -> Dataset:
             for rows, columns in view.areas():
                 for at in columns:
-                    data = write(data, rows, at, [text])
+                    data = write(view, data, rows, at, [text])
             return data
 
         self._editor.apply(f"Edit {view.accessibleName()}", change)
@@ -121,7 +121,7 @@ class OccasionsPane(QWidget):
                 )
             for at in range(width):
                 texts = [line[at] if at < len(line) else "" for line in block]
-                data = write(data, top + np.arange(len(block)), left + at, texts)
+                data = write(view, data, top + np.arange(len(block)), left + at, texts)
             return data
 
         self._editor.apply("Paste", change)
@@ -132,11 +132,16 @@ def _covariate_at(data: Dataset, at: int) -> str:
     return data.by_occasion[at - first].name if at >= first else ""
 
 
-def _write_occasions(data: Dataset, rows: Ints, at: int, texts: Sequence[str]) -> Dataset:
+def _write_occasions(
+    view: EditableGrid, data: Dataset, rows: Ints, at: int, texts: Sequence[str]
+) -> Dataset:
     if name := _covariate_at(data, at):
+        texts = view.plain(texts, data.occasion_column(name))
         return occasions.set_occasion_cells(data, name, rows, texts)
-    return occasions.set_intervals(data, rows, texts)
+    return occasions.set_intervals(data, rows, view.plain(texts))
 
 
-def _write_tallies(data: Dataset, rows: Ints, at: int, texts: Sequence[str]) -> Dataset:
-    return occasions.set_tally_cells(data, rows, at - 2, texts)
+def _write_tallies(
+    view: EditableGrid, data: Dataset, rows: Ints, at: int, texts: Sequence[str]
+) -> Dataset:
+    return occasions.set_tally_cells(data, rows, at - 2, view.plain(texts))

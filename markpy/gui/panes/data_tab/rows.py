@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import zip_longest
 
 import numpy as np
 from PySide6.QtCore import Qt
@@ -95,7 +96,7 @@ class RowsTable(EditableGrid):
             for places, columns in self.areas():
                 rows, fields = self._order[places], [at - 1 for at in columns]
                 for field in fields:
-                    data = cells.set_cells(data, rows, field, [text])
+                    data = cells.set_cells(data, rows, field, self._plain(data, field, [text]))
                 data = cells.noting_edit(data, rows, fields)
             return data
 
@@ -105,9 +106,14 @@ class RowsTable(EditableGrid):
         top, left = self.corner()
         rows = self._order[top : top + len(block)]
         fields = range(left - 1, left - 1 + max(map(len, block)))
-        self._editor.apply(
-            "Paste",
-            lambda data: cells.noting_edit(
-                cells.write_block(data, rows, left - 1, block), rows, fields
-            ),
-        )
+
+        def change(data: Dataset) -> Dataset:
+            by_field = zip(fields, zip_longest(*block, fillvalue=""), strict=True)
+            lines = [*zip(*(self._plain(data, *each) for each in by_field), strict=True)]
+            return cells.noting_edit(cells.write_block(data, rows, left - 1, lines), rows, fields)
+
+        self._editor.apply("Paste", change)
+
+    def _plain(self, data: Dataset, field: int, texts: Sequence[str]) -> Sequence[str]:
+        at = field - cells.FIRST_COLUMN
+        return self.plain(texts, data.columns[at]) if 0 <= at < len(data.columns) else texts

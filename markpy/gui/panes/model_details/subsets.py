@@ -1,7 +1,6 @@
 """Abundance by subset."""
 
 import math
-import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,6 +10,7 @@ from markpy.data.column import parse_number
 from markpy.data.dataset import Dataset
 from markpy.errors import DataError, quoted
 from markpy.gui.jobs import Failure
+from markpy.gui.numbers import editable, plain, plain_list
 from markpy.gui.panes.model_details.choices import Chooser, side_panel
 from markpy.gui.panes.model_details.shown import AverageBox, Background, Shown, identity
 from markpy.gui.session import Session
@@ -192,26 +192,21 @@ class SubsetsPane(QWidget):
 
 
 def _numbers(text: str) -> list[float]:
-    """A comma between digits could be a decimal comma, so it is refused and not guessed at."""
-    words = [word for word in re.split(r"[;\s]+|,(?!\d)", text) if word]
-    for word in words:
-        if math.isnan(parse_number(word)):
-            raise DataError(
-                f"{quoted(word)} is not a number. Put spaces between numbers, "
-                "and write decimals with a point."
-            )
-    return [parse_number(word) for word in words]
+    return [_number(word) for word in plain_list(text).replace(",", " ").split()]
 
 
 def _one_number(text: str) -> float | None:
-    numbers = _numbers(text)
-    if len(numbers) > 1:
-        raise DataError("The largest expansion factor is one number, such as 30.")
-    return numbers[0] if numbers else None
+    return _number(plain(text)) if text.strip() else None
+
+
+def _number(text: str) -> float:
+    if math.isnan(value := parse_number(text)):
+        raise DataError(f"{quoted(text)} is not a number.")
+    return value
 
 
 def _spelled(numbers: Sequence[float]) -> str:
-    return " ".join(f"{value:.15g}" for value in numbers)
+    return editable(" ".join(f"{value:.15g}" for value in numbers))
 
 
 def _round_limits(data: Dataset, name: str) -> list[float]:
