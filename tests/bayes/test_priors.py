@@ -60,3 +60,30 @@ def test_defaults_fill_in_and_a_key_must_exist():
     assert list(read_priors({"P  Time 2": "normal(0, 1)"}, [P, N, BETA])) == ["p", "p time 2"]
     with pytest.raises(ModelError, match="has no"):
         read_priors({"q": "beta(1, 1)"}, [P])
+
+
+@pytest.mark.parametrize(
+    ("domain", "with_commas", "with_points"),
+    [
+        (Domain.NUMBER, "between -0,5 and 0,5", "between -0.5 and 0.5"),
+        (Domain.NUMBER, "normal(-0,5, 1,5)", "normal(-0.5,1.5)"),
+        (Domain.POSITIVE, "between 1 000 and 2 500,5", "between 1,000 and 2500.5"),
+        (Domain.SHARES, "dirichlet(M=0,5,F=1,5)", "dirichlet(M=0.5, F=1.5)"),
+    ],
+)
+def test_decimal_commas_are_read_as_points(domain, with_commas, with_points):
+    slot = Slot(key="x", meaning="", domain=domain, levels=("M", "F"))
+    assert slot.read(with_commas) == slot.read(with_commas, ",") == slot.read(with_points)
+
+
+@pytest.mark.parametrize(
+    ("domain", "text"),
+    [
+        (Domain.NUMBER, "normal(0,5,1)"),
+        (Domain.POSITIVE, "between 50,000 and 400,000"),
+        (Domain.SHARES, "dirichlet(20,40)"),
+    ],
+)
+def test_a_prior_with_two_readings_is_refused_where_commas_are_decimal(domain, text):
+    with pytest.raises(ModelError, match="The prior"):
+        Slot(key="x", meaning="", domain=domain, levels=("M", "F")).read(text, ",")

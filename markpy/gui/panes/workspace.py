@@ -57,6 +57,7 @@ class Workspace(QWidget):
 
         session.changed.connect(self._refresh)
         self.readiness_changed.connect(self._choose_history)
+        self.build.drafts.undo_stack.canUndoChanged.connect(self._choose_history)
         self.tabs.currentChanged.connect(self.readiness_changed)
         for tab in (self.build, self.estimators):
             tab.checked.connect(self.readiness_changed)
