@@ -9,6 +9,7 @@ import markpy
 from markpy.estimators.adjustment import stored_factors
 from markpy.gui import edits
 from markpy.gui.dialogs.export_dialog import ExportDialog
+from markpy.gui.panes.builder.matrix_table import FIRST_BETA
 from tests.gui.editing import click_cell, pims
 from tests.gui.user import CONTROL
 
@@ -122,6 +123,14 @@ def test_run_fits_the_intervals_being_typed(opened):
     assert opened.session.shown_fit.data.intervals == (1, 1, 2, 1, 3)
 
 
+def test_a_model_set_takes_in_the_formula_being_typed(opened):
+    opened.tab("Build")
+    opened.tab("Model set", opened.build.views)
+    opened.type(opened.build.model_set.choices["phi"].own, "mass")
+    opened.click("Run Every Combination")
+    assert "phi(mass) p(.)" in [entry.model.text for entry in opened.session.analysis.entries]
+
+
 def test_export_has_the_c_hat_being_typed(opened):
     opened.type(opened.results.c_hat, "2.5")
     opened.click("Export")
@@ -203,6 +212,17 @@ def test_a_formula_at_fault_comes_back_as_it_was_typed(opened, path):
     opened.window.files.open(path)
     assert opened.build.rows["phi"].box.currentText() == "t+("
     assert opened.build.obstacle
+
+
+def test_priors_and_a_design_matrix_at_fault_come_back(opened, path):
+    start_prior(opened)
+    opened.tab("Design matrix", opened.build.views)
+    click_cell(opened, opened.build.matrix.view, 0, FIRST_BETA)
+    opened.keys("weight(")
+    by_key(opened)
+    opened.window.files.open(path)
+    assert opened.build.drafts.sampling.priors == {"p": "beta(2, 8)"}
+    assert "weight(" in opened.build.drafts.draft.sheet.columns[0].entries.values()
 
 
 def test_an_edit_undone_or_a_model_retrieved_is_nothing_to_save(opened):

@@ -65,6 +65,11 @@ class ModelSet(DraftView):
         self.problem.say("")
 
     def _run(self) -> None:
+        if not all(each.add_own() for each in self.choices.values() if each.own.text().strip()):
+            return
+        self._recount()
+        if not self.run_button.isEnabled():
+            return
         study, names = self.drafts.draft.study, list(self.choices)
         combinations = product(*(choices.ticked() for choices in self.choices.values()))
         texts = (study.spell(dict(zip(names, each, strict=True))) for each in combinations)
@@ -86,7 +91,7 @@ class Choices(QWidget):
         self.list.setMinimumWidth(120)
         self.own = QLineEdit(placeholderText="Add a formula")
         self.own.setAccessibleName(f"Another formula for {parameter.name}")
-        self.own.returnPressed.connect(self._add_own)
+        self.own.returnPressed.connect(self.add_own)
         for at, (formula, meaning) in enumerate(presets(parameter, study.data).items()):
             self._add(formula, meaning, _State.Unchecked if at else _State.Checked)
         title = Label(f"{parameter.symbol}  {parameter.meaning}", bold=True, short=True)
@@ -104,12 +109,14 @@ class Choices(QWidget):
         self.list.addItem(item)
         return item
 
-    def _add_own(self) -> None:
+    def add_own(self) -> bool:
+        """False if the typed formula is refused."""
         formula = self.own.text().strip()
         draft = Draft.of(self._study, None).with_formula(self._parameter.name, formula)
         if isinstance(draft.design, str):
             self.refused.emit(draft.design)
-            return
+            return False
         if formula not in self.ticked():
             self._add(formula, "your own formula", _State.Unchecked).setCheckState(_State.Checked)
         self.own.clear()
+        return True
