@@ -1,11 +1,16 @@
 """A model's definition inside a project file."""
 
+from dataclasses import replace
+
 from markpy.design.model import Model
+from markpy.design.worksheet import MOST_INDEX
 from markpy.project.document import Unrun
 from markpy.project.fields import Fields
 
 
 def write_model(model: Model) -> dict[str, object]:
+    if model.edited and model.edited.indices[-1] > MOST_INDEX:  # or the file could not be opened
+        model = replace(model, edited=model.edited.numbered_in_order())
     return {"text": model.text, **model.arguments()}
 
 

@@ -44,8 +44,10 @@ def test_the_answer_follows_the_typing_and_a_fault_stands_beside_its_field(user)
     assert not pane.form.problems["n2"].isVisible()
     assert figure(user, "recaptures") == 100
 
-    enter(user, "capture-cost", "1,5", column=0)
+    enter(user, "capture-cost", "1 5", column=0)
     assert "must be a number" in pane.form.problems["capture-cost"].text()
+    enter(user, "capture-cost", "1,5", column=0)
+    assert figure(user, "cost") == 1.5 * 1000 + 3000
     enter(user, "capture-cost", "5", column=0)
     assert figure(user, "cost") == 5 * 1000 + 3000
 

@@ -7,6 +7,7 @@ fault. Fits end when they will, so two walks from one seed can part.
 """
 
 import faulthandler
+import io
 import os
 import random
 import sys
@@ -37,6 +38,7 @@ from PySide6.QtWidgets import (
 from shiboken6 import Shiboken
 
 from markpy.gui.application import application, running_window
+from markpy.project.archive import pack, unpack
 
 Key, Modifier = Qt.Key, Qt.KeyboardModifier
 LEFT = Qt.MouseButton.LeftButton
@@ -69,6 +71,8 @@ class Walk:
         if any(each.name.startswith("markpy-file") for each in threading.enumerate()):
             QTimer.singleShot(5, self.step)  # the window is holding back a user's clicks
             return
+        if not self.left % 50:  # whatever has been done, the project must save and open
+            unpack(io.BytesIO(pack(self.window.session.project)), "The project")
         if not self.left:
             end(0, "The walk ended.")
         self.left -= 1

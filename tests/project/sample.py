@@ -11,7 +11,7 @@ from markpy.data.editing.columns import add_occasion_column
 from markpy.data.editing.occasions import set_occasion_cells, set_time_unit
 from markpy.design.model import Model
 from markpy.project.archive import FORMAT_VERSION, pack
-from markpy.project.document import Entry
+from markpy.project.document import Entry, Unrun
 from markpy.reporting.json_report import json_report, plan_json
 from markpy.reporting.text_report import plan_text
 from tests.support import AWKWARD_LABELS, THREE_OCCASIONS, WALLEYE_MODELS, grouped
@@ -24,6 +24,10 @@ BY_HAND = {
     "fixed": {4: 0.01},
     "offsets": {2: 0.5},
 }
+UNRUN = Unrun(
+    {"p": "c*t", "theta": "t+(", "lambda": "c"},
+    Model("", edited=BY_HAND, priors={"theta": "beta(2, 8)"}),
+)
 
 
 def small_posterior(data):
@@ -84,8 +88,9 @@ def whole_project():
         few_draws(markpy.example("smolts"), Model("p(.)", settings={"jump-after": 10, "ess": 100})),
     )
     study = markpy.plan("simulation", {"replicates": 20}, start_from=pooled)
-    analyses = *sample.analyses, *markpy.Project.from_fits(fits).analyses
-    return markpy.Project(analyses, (*sample.plans, study))
+    analyses = [*sample.analyses, *markpy.Project.from_fits(fits).analyses]
+    analyses[0] = replace(analyses[0], unrun=UNRUN)
+    return markpy.Project(tuple(analyses), (*sample.plans, study))
 
 
 def few_draws(data, model):
@@ -119,7 +124,13 @@ def contents(project):
         for p in project.plans
     ]
     return plans + [
-        (of_data(a.data), a.notes, json_report(a.data, a.compare()), [*map(of_entry, a.entries)])
+        (
+            of_data(a.data),
+            a.notes,
+            a.unrun,
+            json_report(a.data, a.compare()),
+            [*map(of_entry, a.entries)],
+        )
         for a in project.analyses
     ]
 

@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,7 @@ import markpy
 from markpy import ProjectError, open_project, save_project
 from markpy.inference import fitting
 from markpy.project import archive, atomic
-from tests.project.sample import BY_HAND, SAVED, contents, sample_project
+from tests.project.sample import BY_HAND, SAVED, UNRUN, contents, sample_project
 from tests.support import AWKWARD_LABELS, WALLEYE_MODELS
 
 
@@ -54,6 +55,18 @@ def test_everything_comes_back_exactly_and_nothing_is_refitted(project, saved, m
     monkeypatch.delattr(fitting, "Problem")
     assert contents(open_project(saved)) == contents(project)
     assert list(saved.parent.iterdir()) == [saved]
+
+
+@pytest.mark.parametrize("shift", [0, 10**6])
+def test_a_model_that_was_not_run_comes_back_whatever_its_indices(project, tmp_path, shift):
+    sheet = UNRUN.model.edited
+    shifted = sheet.renumbered({index: index + shift for index in sheet.indices})
+    unrun = replace(UNRUN, model=replace(UNRUN.model, edited=shifted))
+    path = tmp_path / "unrun.markpy"
+    save_project(markpy.Project((replace(project.analyses[0], unrun=unrun),)), path)
+    found = open_project(path).analyses[0].unrun
+    assert (found.formulas, found.model.priors) == (UNRUN.formulas, UNRUN.model.priors)
+    assert found.model.edited.numbered_in_order() == sheet.numbered_in_order()
 
 
 def test_there_is_a_saved_project_of_every_format():
