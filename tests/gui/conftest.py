@@ -32,6 +32,13 @@ def user(launch):
 
 
 @pytest.fixture
+def opened(user, path):
+    """With the project that the test's module keeps at `path`."""
+    assert user.window.files.open(path)
+    return user
+
+
+@pytest.fixture
 def gate(monkeypatch):
     """Holds every fit in mid-run, still reporting progress, until it is set."""
     opened, fit = threading.Event(), api.fit

@@ -8,6 +8,7 @@ import pytest
 import markpy
 from markpy.gui import edits
 from markpy.gui.previous_saves import PreviousSaves
+from tests.gui.user import saved
 
 
 @pytest.fixture(scope="module")
@@ -20,16 +21,6 @@ def path(fits, tmp_path):
     (folder := tmp_path / "study").mkdir()
     markpy.save_project(markpy.Project.from_fits(fits[:1]), folder / "birds.markpy")
     return folder / "birds.markpy"
-
-
-@pytest.fixture
-def opened(user, path):
-    assert user.window.files.open(path)
-    return user
-
-
-def saved(path):
-    return markpy.open_project(path).analyses[0]
 
 
 def note(user, text):

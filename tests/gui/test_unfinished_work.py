@@ -11,7 +11,7 @@ from markpy.gui import edits
 from markpy.gui.dialogs.export_dialog import ExportDialog
 from markpy.gui.panes.builder.matrix_table import FIRST_BETA
 from tests.gui.editing import click_cell, pims
-from tests.gui.user import CONTROL
+from tests.gui.user import CONTROL, saved
 
 
 @pytest.fixture(scope="module")
@@ -24,16 +24,6 @@ def checked(songbirds):
 def path(checked, tmp_path):
     markpy.save_project(markpy.Project.from_fits([checked]), tmp_path / "birds.markpy")
     return tmp_path / "birds.markpy"
-
-
-@pytest.fixture
-def opened(user, path):
-    assert user.window.files.open(path)
-    return user
-
-
-def saved(path):
-    return markpy.open_project(path).analyses[0]
 
 
 def start_cell(user, text="77.5"):

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import (
     QMessageBox,
 )
 
+from markpy import open_project
 from markpy.design.model import Model
 from markpy.gui import model_edits
 from markpy.gui.widgets.buttons import Card
@@ -24,6 +25,11 @@ def texts(view):
     model = view.model()
     columns = range(model.columnCount())
     return [[model.index(r, c).data() for c in columns] for r in range(model.rowCount())]
+
+
+def saved(path):
+    """The first data set of a project file, with its models."""
+    return open_project(path).analyses[0]
 
 
 class User:

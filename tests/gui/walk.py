@@ -130,9 +130,9 @@ class Walk:
         QTest.keyClick(target, key, modifier)
 
     def open_menu(self, top):
-        bar = top.menuBar()
-        titles = [x for x in bar.actions() if x.text() not in ("&Help", "&Window")]
-        self.random.choice(titles).menu().popup(top.pos())
+        menus = top.menuBar().findChildren(QMenu, options=Qt.FindChildOption.FindDirectChildrenOnly)
+        menus = [x for x in menus if x.title() not in ("", "&Help", "&Window")]
+        self.random.choice(menus).popup(top.pos())
 
     def choose_from(self, menu):
         items = [x for x in menu.actions() if x.isEnabled() and x.text()]
