@@ -115,3 +115,14 @@ def test_a_bar_is_dragged_to_share_and_given_a_pattern_by_right_click(birds):
     bars.customContextMenuRequested.emit(start)
     choose_from(birds, bars.findChild(QMenu), "Cohort")
     assert pims(birds)[2][4:6] == [11, 12]
+
+
+@pytest.mark.parametrize("view", ["PIMs", "PIM Chart", "Design Matrix"])
+def test_an_editor_that_a_faulty_formula_put_away_takes_no_keys(user, view):
+    user.click("Songbirds (simulated)")
+    user.tab("Model set", user.build.views)
+    user.type(user.build.rows["p"].box, "t+(")
+    user.menu("&Model", view)
+    for key in (Qt.Key.Key_Up, Qt.Key.Key_Up, Qt.Key.Key_Right, Qt.Key.Key_Delete):
+        user.press(key)
+    assert user.window.focusWidget().isVisible()

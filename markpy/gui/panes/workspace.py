@@ -105,7 +105,10 @@ class Workspace(QWidget):
     def show_editor(self, editor: QWidget) -> None:
         self.tabs.setCurrentWidget(self.build)
         self.build.views.setCurrentWidget(editor)
-        editor.setFocus()
+        if (editor.focusProxy() or editor).isVisible():
+            editor.setFocus()
+        else:  # a formula at fault has put it away
+            self.build.focus_first_formula()
 
     def obstacle_to_running(self) -> str | None:
         if isinstance(tab := self.tabs.currentWidget(), BuildTab | EstimatorsTab):
