@@ -19,7 +19,7 @@ from markpy.design.parameters import Where, elapsed
 from markpy.design.syntax import BY_OCCASION, Call, Kind, Node, Variable, spelled, variables
 from markpy.errors import DataError, ModelError, listing, quoted
 
-ON_AXES = (Kind.AXIS, Kind.TREND, *BY_OCCASION)
+ON_AXES = (Kind.AXIS, Kind.TREND, Kind.INTERVAL, *BY_OCCASION)
 _MOST_CASES = 100_000
 
 
@@ -182,6 +182,9 @@ class Cases:
         for variable in self._variables:
             if variable.kind in BY_OCCASION:
                 values[variable] = self._by_occasion(variable)
+            elif variable.kind is Kind.INTERVAL:
+                assert self._cells.lengths is not None
+                values[variable] = self._cells.lengths[self._valued]
             elif variable.kind in ON_AXES:
                 axis = self._cells.axes[variable.key][self._valued]
                 axis = (

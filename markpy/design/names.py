@@ -8,10 +8,11 @@ from markpy.arrays import Array
 from markpy.data.column import Column, parse_number
 from markpy.data.dataset import Dataset, named
 from markpy.design.expression import FUNCTIONS, FUNCTIONS_OF_TWO, is_text
-from markpy.design.parameters import MIX, Cells
+from markpy.design.parameters import MIX, STEADY, Cells
 from markpy.design.syntax import (
     WORD,
     Call,
+    Dot,
     Kind,
     Name,
     Node,
@@ -65,6 +66,7 @@ class Names:
         return [
             *map(axis_word, self._cells.axes),
             *(["T"] if "time" in self._cells.axes else []),
+            *([STEADY] if self._cells.lengths is not None else []),
             *(["g"] if self._data.groups else []),
             *(column_word(column.name) for column in columns),
             *(
@@ -96,6 +98,8 @@ class Names:
 
     def _resolve_one(self, node: Node) -> Node:
         match node:
+            case Name(word, False) if word == STEADY and self._cells.lengths is not None:
+                return _steady(self._cells.lengths)
             case Name():
                 return self._variable(node)
             case Call(function) if function not in ALL_FUNCTIONS:
@@ -187,6 +191,13 @@ class Names:
             return list(self._data.occasion_column(variable.key).levels)
         axis: Array | None = self._cells.axes[variable.key] if variable.kind is Kind.AXIS else None
         return np.unique(axis).tolist() if axis is not None and is_text(axis) else None
+
+
+def _steady(lengths: Array) -> Node:
+    """Shares in proportion to the lengths of their intervals."""
+    if np.ptp(lengths) == 0:
+        return Dot()
+    return Call("offset", (Call("log", (Variable(Kind.INTERVAL, "time", "interval"),)),))
 
 
 def _plain_mix(node: Node) -> Node:

@@ -12,6 +12,7 @@ from markpy.design.links import FOR_POSITIVE_VALUES, FOR_PROBABILITIES, LOGIT, M
 from markpy.errors import ModelError, listing, quoted
 
 MIX = "mix"
+STEADY = "steady"
 
 Where = Mapping[str, int | str]
 """The name of a cell: its place on each axis, and its value in each data column."""
@@ -27,6 +28,8 @@ class Cells:
     remainder: Bools | None = None
     """For shares, the cell in each set that takes what the others leave, as staying put does.
     Formulas pass it over. Without it, no cell is special."""
+    lengths: Floats | None = None
+    """For shares of time, the length of each cell's interval. A formula can then be `steady`."""
     occasions: Ints | None = None
     """If time counts sessions: the occasion, from 1, whose covariates apply to each cell."""
 

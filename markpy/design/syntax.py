@@ -31,6 +31,7 @@ class Name:
 class Kind(Enum):
     AXIS = auto()
     TREND = auto()
+    INTERVAL = auto()
     GROUP = auto()
     GROUP_NUMBER = auto()
     """A numeric column that is one of the groups, and so is not an individual covariate."""
