@@ -31,11 +31,16 @@ class Domain(Enum):
     NUMBER = "a coefficient", ("normal",)
 
 
+SHARED = "shared-beta"
+"""A beta prior on the level that a parameter's values share, and not on each of them."""
+SPREAD = 1.5
+"""The SD of their logits about that level."""
 _ARGUMENTS = {
     "normal": ("mean", "SD"),
     "logit-normal": ("mean", "SD"),
     "log-normal": ("mean", "SD"),
     "beta": ("a", "b"),
+    SHARED: ("a", "b"),
     "gamma": ("shape", "rate"),
 }
 
@@ -52,9 +57,19 @@ class Prior:
         parts = (f"{name}{value:.6g}" for name, value in zip(names, self.values, strict=True))
         return f"{self.distribution}({', '.join(parts)})"
 
+    @property
+    def is_uniform(self) -> bool:
+        return self.distribution in ("beta", SHARED) and self.values == (1, 1)
+
     def below(self, values: Floats) -> Floats:
         """The weight under each value. Not for a Dirichlet."""
         first, second = self.values
+        if self.distribution == SHARED:
+            scores, weights = np.polynomial.hermite_e.hermegauss(24)
+            levels = scipy.special.expit(scipy.special.logit(values)[..., None] + SPREAD * scores)
+            return np.asarray(
+                scipy.special.betainc(first, second, levels) @ weights / weights.sum()
+            )
         if self.distribution == "beta":
             return np.asarray(scipy.special.betainc(first, second, values))
         if self.distribution == "gamma":
@@ -69,6 +84,10 @@ class Prior:
             own = self.values[self.levels.index(level)]
             return np.asarray(scipy.special.betaincinv(own, sum(self.values) - own, shares))
         first, second = self.values
+        if self.distribution == SHARED:
+            logits = np.linspace(-25, 25, 1001)
+            below = self.below(scipy.special.expit(logits))
+            return np.asarray(scipy.special.expit(np.interp(shares, below, logits)))
         if self.distribution == "beta":
             return np.asarray(scipy.special.betaincinv(first, second, shares))
         if self.distribution == "gamma":

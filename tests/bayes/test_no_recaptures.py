@@ -20,7 +20,7 @@ def few_replicates(monkeypatch):
 
 
 def test_a_prior_on_n_gives_the_exact_posterior():
-    fit = sampled(counts("closed", NONE_AGAIN), "p(t)", N="log-normal(6.5, 0.4)")
+    fit = sampled(counts("closed", NONE_AGAIN), "p(t)", N="log-normal(6.5, 0.4)", p="beta(1, 1)")
     sizes = np.arange(55, 20_000)
     logs = special.gammaln(sizes + 1) - special.gammaln(sizes - 54)
     logs += special.betaln(31, sizes - 29) + special.betaln(26, sizes - 24)

@@ -58,6 +58,7 @@ def by_importance(recaptured):
     return found, special.softmax(weight)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "recaptured",
     [

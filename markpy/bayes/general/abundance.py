@@ -10,7 +10,6 @@ from markpy.families.registry import FAMILIES
 from markpy.inference.problem import Problem
 from markpy.inference.result import Diagnostic
 
-_UNIFORM = Prior("beta", (1, 1))
 _ABOUT_SIZE = ("N", "f0", "p")
 
 
@@ -24,7 +23,7 @@ def reviewed(problem: Problem, typed: Mapping[str, Prior]) -> list[Diagnostic]:
         cautions = problem.family.review(problem.design.data)
         problem.family.review_design(problem.design)
     except NoRecaptures:
-        if not any(key.split()[0] in _ABOUT_SIZE and x != _UNIFORM for key, x in typed.items()):
+        if not any(key.split()[0] in _ABOUT_SIZE and not x.is_uniform for key, x in typed.items()):
             raise ModelError(
                 "There are no recaptures, so any large population fits, and the default priors "
                 "would decide the answer. Give a prior that says what is known from elsewhere, "

@@ -9,7 +9,7 @@ import scipy
 from markpy.arrays import Floats
 from markpy.bayes.general.joint_prior import JointPrior, Term
 from markpy.bayes.general.quantities import Quantities
-from markpy.bayes.priors import Prior
+from markpy.bayes.priors import SHARED, SPREAD, Prior
 from markpy.design.unit_links import in_numbered_set
 from markpy.errors import listing
 from markpy.inference.estimate import Estimate
@@ -101,11 +101,15 @@ def warnings(
     rows, unmoved, opposed = quantities.rows, _confounded(problem, quantities), []
     for at, marginal in priors.items():
         problem.report()
-        scores = marginal.scores(draws[:: 1 + len(draws) // 4000, at])
+        own = draws[:: 1 + len(draws) // 4000, at]
+        scores = marginal.scores(own)
         shift, spread = abs(scores.mean()), scores.std()
         # For normal data this is how far their estimate is from the prior, in SDs of the gap.
         if shift > _CONFLICT * np.sqrt(max(1 - spread**2, 0.05)):
-            opposed += [at] * (marginal.key in typed and marginal.prior != Prior("beta", (1, 1)))
+            opposed += [at] * (marginal.key in typed and not marginal.prior.is_uniform)
+        elif marginal.prior.distribution == SHARED:  # the other values have settled the level
+            if scipy.special.logit(own.clip(1e-12, 1 - 1e-7)).std() > _UNMOVED * SPREAD:
+                unmoved.add(at)
         elif spread > _UNMOVED and shift < 0.5:
             unmoved.add(at)
     if unmoved:

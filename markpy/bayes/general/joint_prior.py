@@ -4,6 +4,9 @@ Each distinct value of a parameter contributes its prior's density on its link s
 its leverage in the design. Where each value has a beta to itself the leverages are 1, and the
 priors are independent. Otherwise they add up to the number of betas, so that the prior is no
 stronger for being said of many values. Leverages do not depend on coding or on units.
+
+A shared prior is said once, of the mean of the values' logits. Each value then contributes a
+normal density about that mean, which is the same whatever the mean is, and so pulls no N down.
 """
 
 from collections.abc import Collection, Mapping
@@ -13,9 +16,9 @@ import numpy as np
 import scipy
 
 from markpy.arrays import Floats
-from markpy.autodiff import Traced, anp, safe_log, total, untraced
+from markpy.autodiff import Traced, anp, log_logistic, safe_log, total, untraced
 from markpy.bayes.general.slots import Target, beta_slots, targets
-from markpy.bayes.priors import Prior
+from markpy.bayes.priors import SHARED, SPREAD, Prior
 from markpy.design.predictor import Predictor
 from markpy.design.unit_links import in_numbered_set
 from markpy.errors import ModelError
@@ -39,7 +42,7 @@ class Term:
 class JointPrior:
     def __init__(self, problem: Problem, priors: Mapping[str, Prior], typed: Collection[str]):
         """`typed` are the keys of those priors that are no defaults."""
-        self._problem = problem
+        self._problem, self._own = problem, set(priors)
         slots = beta_slots(problem)
         self.of_betas = {at: priors[slot.key] for at, slot in slots.items() if slot.key in priors}
         wanted = targets(problem)
@@ -65,7 +68,15 @@ class JointPrior:
         """The log density, but for a constant."""
         density = sum(_normal(prior, betas[..., at]) for at, prior in self.of_betas.items())
         betas = anp.dot(betas, self.absorb.T) if self.of_betas else betas
-        return density + sum(self._of_term(term, betas) for term in self.terms)
+        sharing: dict[str, list[Term]] = {}
+        for term in self.terms:
+            density = density + self._of_term(term, betas)
+            if term.prior.distribution == SHARED:
+                key = term.target.slot.key
+                sharing.setdefault(key if key in self._own else term.target.heir_of, []).append(
+                    term
+                )
+        return density + sum(_of_sharing(terms, betas) for terms in sharing.values())
 
     def _leverages(self, wanted: list[Target]) -> tuple[dict[Predictor, Floats], Floats]:
         """Also the map that sets the betas with priors of their own to 0, and moves the others to
@@ -114,6 +125,16 @@ class JointPrior:
         return anp.dot(density, term.weights) - _WALL * total(beyond**2)
 
 
+def _of_sharing(terms: list[Term], betas: Traced) -> Traced:
+    """The terms are a parameter's, and that of any which follows it."""
+    logs = (term.target.predictor.unit_logs(betas) for term in terms)
+    logits = anp.concatenate([log - log_rest for log, log_rest in logs], axis=-1)
+    weights, (a, b) = np.concatenate([term.weights for term in terms]), terms[0].prior.values
+    level = anp.dot(logits, weights / weights.sum())
+    apart = anp.dot((logits - anp.expand_dims(level, -1)) ** 2, weights) / SPREAD**2
+    return min(weights.sum(), 1) * (a * log_logistic(level) + b * log_logistic(-level)) - apart / 2
+
+
 def _normal(prior: Prior, values: Traced) -> Traced:
     mean, sd = prior.values
     return -0.5 * ((values - mean) / sd) ** 2
@@ -122,6 +143,8 @@ def _normal(prior: Prior, values: Traced) -> Traced:
 def _on_natural_scale(prior: Prior, log: Traced, log_rest: Traced) -> Traced:
     """The log density of a probability's logit, or of a positive value's log."""
     first, second = prior.values
+    if prior.distribution == SHARED:  # it is no sum over the values
+        return 0 * log
     if prior.distribution == "beta":
         return first * log + second * log_rest
     if prior.distribution == "gamma":

@@ -74,7 +74,9 @@ def _of_own_tables(
         try:
             likelihood, reals = family.likelihood(data), {}
             for name, lookup in likelihood.lookups.items():
-                placed = replace(lookup, rows=origins[lookup.rows])
+                # A replicate in which no tag was lost cannot show that the two tags are alike.
+                cells = np.minimum(lookup.cells, len(design.pims[name].cells) - 1)
+                placed = replace(lookup, rows=origins[lookup.rows], cells=cells)
                 reals[name] = Predictor.for_lookup(design, name, placed)(betas)
                 if design.pims[name].parameter.is_abundance:  # N stays, whatever was caught
                     size = truth[name].value + problem.likelihood.lookups[name].caught

@@ -1,15 +1,15 @@
 """What can be given a prior in a likelihood model, and the defaults."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
 
 from markpy.arrays import Bools, Floats
-from markpy.bayes.priors import Domain, Slot
-from markpy.design.parameters import Parameter
+from markpy.bayes.priors import SHARED, Domain, Slot
 from markpy.design.predictor import Predictor
+from markpy.design.unit_links import in_numbered_set
 from markpy.inference.basis import orthonormal_basis
 from markpy.inference.problem import Problem
 
@@ -68,7 +68,7 @@ def _of_parameter(problem: Problem, predictor: Predictor, own: Bools) -> Iterato
         yield Target(slot, predictor, own)
         return
 
-    default, leader = _default(problem, parameter), ""
+    default, leader = _default(problem, predictor, own), ""
     if parameter.follows and all(each.name != name for each, _ in problem.design.matrix.betas):
         default, leader = "", parameter.follows
     elif parameter.is_abundance and name != "N" and (caught := _caught(problem, predictor)).size:
@@ -78,18 +78,28 @@ def _of_parameter(problem: Problem, predictor: Predictor, own: Bools) -> Iterato
         yield Target(size, predictor, own, caught)
         default, meaning = "", f"{meaning}. A prior here replaces the one on N"
     slot = Slot(key=name, meaning=meaning, domain=domain, default=default)
+    if _can_share(problem, predictor, own):
+        slot = replace(slot, only=(*slot.distributions, SHARED))
     yield Target(slot, predictor, own, predictor.caught, leader)
     yield from _single_values(problem, predictor, own, domain)
 
 
-def _default(problem: Problem, parameter: Parameter) -> str:
+def _default(problem: Problem, predictor: Predictor, own: Bools) -> str:
+    parameter = predictor.parameter
     if parameter.is_probability:
-        return "beta(1, 1)"
+        # A uniform prior on each of many values would add up to many made-up animals.
+        return f"{SHARED}(1, 1)" if _can_share(problem, predictor, own) else "beta(1, 1)"
     if parameter.is_abundance:
         return _ANY_POPULATION
     # It may be a rate near 1 or a count in the thousands, so the data give the order of size.
     rough = np.log(problem.likelihood.lookups[parameter.name].start).mean()
     return f"log-normal({round(float(rough))}, 2)"
+
+
+def _can_share(problem: Problem, predictor: Predictor, own: Bools) -> bool:
+    """Whether there are several probabilities, which could have a level in common."""
+    in_a_set = in_numbered_set(problem.design.matrix)[predictor.rows[own]].any()
+    return predictor.parameter.is_probability and own.sum() > 1 and not in_a_set
 
 
 def _caught(problem: Problem, predictor: Predictor) -> Floats:
