@@ -99,9 +99,18 @@ class Likelihood(ABC):
     derived_overlap: Callable[[Reals], LinearMap] | None = None
     """If `derived_noise` is correlated with the betas: the map from the scores of the rows'
     `log_probabilities` to the covariance of each quantity's noise with the whole score."""
+    counted_overlap: Callable[[Reals], LinearMap] | None = None
+    """If it takes as known some values that were counted, such as shares of the releases: the map
+    from the same scores to the covariance of each one's error, in SDs, with the whole score."""
+    guesses: Callable[[Reals], Traced] | None = None
+    """If some counts were guessed: what an error of one SD in each adds to the log-likelihood."""
     uncaught: Callable[[Reals], tuple[Traced, Traced]] | None = None
     """Where N is a parameter: for each group, the number never caught and the log of the chance
     of that. Without it, expected counts are shares of the animals in each of `cohorts`."""
+    size_reward: Callable[[Reals], Traced] | None = None
+    """Where N is a parameter: the sum of `reward_for_missing_few` over the groups."""
+    most_regular_cv: float = 0.5
+    """An N that is less precise gets a profile interval."""
     recounted: Callable[[Reals, Floats], Traced] | None = None
     """`log_likelihood`, but for a constant, of other counts of the same rows. The counts carry
     the batch axes. With it simulated data sets are refitted together, and without it in turn."""
@@ -233,6 +242,17 @@ def log_falling_factorial(missed: Traced, caught: Floats) -> Traced:
     leading = (low - 0.5) * anp.log1p(caught / low) + caught * (anp.log(high) - 1)
     moved = anp.sum(anp.log1p(caught[..., None] / (missed[..., None] + steps)), axis=-1)
     return leading + _stirling_remainder(high) - _stirling_remainder(low) - moved
+
+
+def reward_for_missing_few(missed: Traced, caught: Floats) -> Traced:
+    """The log of the binomial chance of catching n of N at its best p, but for a constant.
+
+    It is ln(2 pi n) / 2 higher if none are missed, which a few recaptures cannot outweigh, though
+    it says nothing of N. Without it the peak is that of the conditional likelihood.
+    """
+    some = missed + 1e-12
+    at_best = caught * anp.log(some + caught) + missed * anp.log1p(caught / some)
+    return total(log_falling_factorial(missed, caught) - at_best)
 
 
 def _stirling_remainder(x: Traced) -> Traced:

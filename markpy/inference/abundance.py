@@ -155,7 +155,8 @@ def _from_derived(fit: Fit, by: list[str], c_hat: float, alone: bool) -> Finding
     wanted = [row for row in rows if row.where.keys() == set(by)]
     wanted = wanted or [row for row in rows if row.where.keys() > set(by)]
     totals = [row for row in rows if by and not row.where]
-    return Finding(kind="abundance", settings={"c_hat": c_hat}, estimates=(*totals, *wanted))
+    estimates = tuple(replace(row, other_peak=None) for row in (*totals, *wanted))
+    return Finding(kind="abundance", settings={"c_hat": c_hat}, estimates=estimates)
 
 
 class _Subsets:

@@ -8,12 +8,15 @@ from dataclasses import replace
 from markpy.arrays import distinct
 from markpy.design.parameters import MIX, Cells, Where
 from markpy.families.registry import family_for
-from markpy.inference.estimate import Estimate, Status
+from markpy.inference.estimate import Estimate, Status, Z, interval
+from markpy.inference.profile_curve import ProfileCurve, mixed
 from markpy.inference.result import Fit
 
 NEGLIGIBLE_WEIGHT = 0.05
 """Models that cannot estimate a cell are left out of its average only up to this total weight."""
 _MOST_CELLS = 100_000
+_ROOTS = (-4.0, -2.8, -Z, -1.0, 0.0, 1.0, Z, 2.8, 4.0)
+_LEAST_TAIL = 1e-4
 
 
 class _Index:
@@ -53,7 +56,7 @@ def average(
         for where in names:
             rows = [index.find(where) for index in indexes]
             if any(rows):
-                averaged.append(_average_cell(where, rows, weights))
+                averaged.append(_with_tails(_average_cell(where, rows, weights), rows, weights))
                 left_out = sum(
                     w for row, w in zip(rows, weights, strict=True) if not _has_value(row)
                 )
@@ -103,11 +106,37 @@ def _has_value(row: Estimate | None) -> bool:
     return row is not None and row.estimate is not None
 
 
+def _with_tails(mean: Estimate, rows: list[Estimate | None], weights: Sequence[float]) -> Estimate:
+    """Where models with some weight have profile intervals, a variance cannot stand for them. The
+    limits are then where the models' tail areas average 2.5%."""
+    found = [(row, x) for row, x in zip(rows, weights, strict=True) if row and x > _LEAST_TAIL]
+    if mean.status is Status.CONFOUNDED:
+        return mean
+    if sum(weight for row, weight in found if row.profile) < NEGLIGIBLE_WEIGHT:
+        return mean
+    shaped = [(curve, weight) for row, weight in found if (curve := _curve_of(row))]
+    curves, shares = zip(*shaped, strict=True)
+    lower, upper = (mixed(curves, shares, root) for root in (-Z, Z))
+    if mean.estimate is not None:
+        lower, upper = min(lower, mean.estimate), max(upper, mean.estimate)
+    if upper == math.inf:
+        return mean.with_profile(ProfileCurve((-Z, 0.0), (lower, mean.estimate or lower), True))
+    middle = upper if mean.estimate is None else mean.estimate
+    return mean.with_profile(ProfileCurve((-Z, 0.0, Z), (lower, middle, upper)))
+
+
+def _curve_of(row: Estimate) -> ProfileCurve | None:
+    if row.profile or row.estimate is None:
+        return row.profile
+    ends = (interval(row.estimate, row.se or 0.0, row.scale, row.floor, z) for z in _ROOTS)
+    return ProfileCurve(_ROOTS, tuple(upper for _, upper in ends))
+
+
 def _average_cell(where: Where, rows: list[Estimate | None], weights: Sequence[float]) -> Estimate:
     """The variance counts both each model's own and the spread between models."""
     found = [(row, weight) for row, weight in zip(rows, weights, strict=True) if row]
     at = {name: value for row, _ in found for name, value in row.at.items()}
-    blank = replace(found[0][0], where=where, at=at, estimate=None).with_se(None)
+    blank = replace(found[0][0], where=where, at=at, estimate=None, other_peak=None).with_se(None)
     usable = [(row, row.estimate, weight) for row, weight in found if row.estimate is not None]
     total = sum(weight for _, _, weight in usable)
     if total < 1 - NEGLIGIBLE_WEIGHT:

@@ -26,7 +26,7 @@ _GAIN_LEFT_IF_STALLED = 1e-4
 def descend(
     evaluate: Evaluate, starts: Floats, curvature: Floats | float, reach: Floats
 ) -> tuple[Floats, Floats]:
-    """The lowest point found, and the value at which each start ended.
+    """Where each start ended, and its value there. Only the `leader` is sure to have settled.
 
     `curvature` is a first guess at the Hessian, or at its diagonal. No step moves a coordinate
     far, in units of its `reach`.
@@ -34,23 +34,28 @@ def descend(
 
     def enough(values: Floats) -> Floats:
         gains = _enough_behind(values - values.min())
-        gains[_leader(values)] = _GAIN_LEFT_BY_LEADER
+        gains[leader(values)] = _GAIN_LEFT_BY_LEADER
         return gains
 
     inverse = np.linalg.inv(np.dot(curvature, np.eye(starts.shape[1])))
     points, values, _ = _walk(lambda rows, _: evaluate(rows), starts, inverse, reach, enough)
-    return points[_leader(values)], values
+    return points, values
 
 
 def descend_each(
-    evaluate: EvaluateEach, starts: Floats, inverse: Floats, reach: Floats, to_beat: Floats
+    evaluate: EvaluateEach,
+    starts: Floats,
+    inverse: Floats,
+    reach: Floats,
+    to_beat: Floats,
+    gain_left: Floats | float = _GAIN_LEFT_BY_EACH,
 ) -> tuple[Floats, Floats, Bools]:
     """For each start: the lowest point of its own function, the value, and whether that is a
-    minimum below `to_beat`. `inverse` is a first guess at the inverse of every Hessian.
+    minimum below `to_beat`. `inverse` is a first guess at the inverse of every Hessian, or of each.
     """
 
     def enough(values: Floats) -> Floats:
-        return np.where(values < to_beat, _GAIN_LEFT_BY_EACH, _enough_behind(values - to_beat))
+        return np.where(values < to_beat, gain_left, _enough_behind(values - to_beat))
 
     points, values, gains = _walk(evaluate, starts, inverse, reach, enough)
     return points, values, (values < to_beat) & (gains < _GAIN_LEFT_IF_STALLED)
@@ -72,7 +77,7 @@ def _walk(
     points = starts.copy()
     count, size = points.shape
     values, gradients = evaluate(points, np.arange(count))
-    inverses = np.tile(inverse, (count, 1, 1))
+    inverses = np.broadcast_to(inverse, (count, size, size)).copy()
     lengths = np.where(np.isfinite(values), 1.0, 0.0)
     for _ in range(100 + 10 * size):
         steps = -np.einsum("sij,sj->si", inverses, gradients)
@@ -98,7 +103,7 @@ def _walk(
     return points, values, gains
 
 
-def _leader(values: Floats) -> int:
+def leader(values: Floats) -> int:
     """The first start that is as good as any, so that rounding does not choose among equals."""
     return int(np.argmax(values <= values.min() + _A_REAL_LEAD))
 

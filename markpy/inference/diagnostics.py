@@ -11,9 +11,12 @@ _ADVICE = {
     "recaptures, or their capture probability runs to 0. Pool classes, or use a simpler formula.",
     Status.CONFOUNDED: "The data cannot separate {cells}, so no value is given. "
     "A simpler formula or a fixed value would settle it.",
-    Status.BOUNDARY: "On a boundary, with no standard error: {cells}. It still counts in K, "
-    "and the other standard errors take it as known.",
+    Status.BOUNDARY: "On a boundary, with no standard error: {cells}. It still counts in K.",
 }
+_QUOTE_PROFILES = (
+    " The other standard errors take it as known. Where that matters the interval is a profile, "
+    "so quote the interval."
+)
 _VAGUE = 1.0
 
 
@@ -29,7 +32,10 @@ def diagnose(fit: Fit, cautions: list[str], own: Sequence[Diagnostic] = ()) -> I
     for status, advice in _ADVICE.items():
         cells = [f"[{row.label}]" for row in fit.estimates if row.status is status]
         if cells:
-            yield Diagnostic(status.value, advice.format(cells=listing(cells, most=6)))
+            message = advice.format(cells=listing(cells, most=6))
+            if status is Status.BOUNDARY and any(row.profile and row.se for row in fit.estimates):
+                message += _QUOTE_PROFILES
+            yield Diagnostic(status.value, message)
     vague = [
         f"[{row.label}]"
         for row in fit.estimates

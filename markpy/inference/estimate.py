@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 from markpy.design.parameters import Where, describe_cell
+from markpy.inference.profile_curve import ProfileCurve
 
 Z = 1.96  # exactly, as in MARK
 
@@ -41,7 +42,7 @@ class Estimate:
     se: float | None = None
     lower: float | None = None
     upper: float | None = None
-    """The 95% interval."""
+    """The 95% interval. With only a lower limit, it is open above."""
     status: Status = Status.OK
     at: Mapping[str, float] = field(default_factory=dict)
     """The values of any individual covariates."""
@@ -54,6 +55,10 @@ class Estimate:
     ess: float | None = None
     r_hat: float | None = None
     """Of a posterior, whose estimate is the mean, `se` the SD and interval equal-tailed."""
+    profile: ProfileCurve | None = field(default=None, repr=False)
+    """If the interval comes from the profile likelihood, and not from `se`."""
+    other_peak: float | None = None
+    """Its value at a lower peak of the likelihood, if one fits nearly as well and disagrees."""
 
     @property
     def label(self) -> str:
@@ -62,24 +67,42 @@ class Estimate:
     def with_se(self, se: float | None) -> "Estimate":
         """This estimate with the given standard error, and the interval that follows from it."""
         if se is None or self.estimate is None:
-            return replace(self, se=None, lower=None, upper=None)
+            return replace(self, se=None, lower=None, upper=None, profile=None)
         lower, upper = interval(self.estimate, se, self.scale, self.floor)
-        return replace(self, se=se, lower=lower, upper=upper)
+        return replace(self, se=se, lower=lower, upper=upper, profile=None)
+
+    def with_profile(self, profile: ProfileCurve) -> "Estimate":
+        """This estimate with the interval that follows from its profile."""
+        lower, upper = profile.at(-Z), profile.at(Z)
+        if self.scale is not Scale.LINEAR:
+            lower = max(lower, min(self.floor, profile.values[0]))
+        if self.scale is Scale.LOGIT:
+            upper = min(upper, 1.0)
+        return replace(
+            self, lower=lower, upper=upper if upper < math.inf else None, profile=profile
+        )
+
+    def widened(self, factor: float) -> "Estimate":
+        """With its standard error multiplied by `factor`, and an interval to match."""
+        wider = self.with_se(None if self.se is None else self.se * factor)
+        return wider.with_profile(self.profile.widened(factor)) if self.profile else wider
 
 
-def interval(value: float, se: float, scale: Scale, floor: float) -> tuple[float, float]:
+def interval(
+    value: float, se: float, scale: Scale, floor: float, z: float = Z
+) -> tuple[float, float]:
     if se == 0:
         return value, value
     if scale is Scale.LINEAR:
-        return value - Z * se, value + Z * se
+        return value - z * se, value + z * se
     if scale is Scale.LOGIT:
         if not 0 < value < 1:  # only by rounding
             return 0.0, 1.0
-        shrink = math.exp(-min(Z * se / (value * (1 - value)), 700))
+        shrink = math.exp(-max(min(z * se / (value * (1 - value)), 700), -700))
         rest = 1 - value
         return value * shrink / (value * shrink + rest), value / (value + rest * shrink)
     # A category's N is a share of the total, and can fall short of the number classified.
     floor = floor if value > floor else 0.0
     beyond = value - floor
-    factor = math.exp(Z * math.sqrt(math.log1p((se / beyond) ** 2)))
+    factor = math.exp(z * math.sqrt(math.log1p((se / beyond) ** 2)))
     return floor + beyond / factor, floor + beyond * factor

@@ -13,10 +13,10 @@ from markpy.families.registry import family_for
 from markpy.inference.blas import one_blas_thread
 from markpy.inference.diagnostics import diagnose
 from markpy.inference.impossible import refuse_impossible_histories
-from markpy.inference.latent_classes import class_warnings, in_class_order
-from markpy.inference.optimiser import Optimum, maximise
+from markpy.inference.latent_classes import class_warnings
+from markpy.inference.optimiser import Optimum
+from markpy.inference.peaks import highest_peak
 from markpy.inference.problem import Problem, Progress
-from markpy.inference.readout import Readout
 from markpy.inference.result import Diagnostic, Fit
 from markpy.inference.structure import Structure, find_structure
 
@@ -28,25 +28,24 @@ def fit_likelihood(data: Dataset, model: Model, progress: Progress | None = None
         design = problem.design
         cautions = [*unanswered(problem.family.review(design.data), design), *design.cautions]
         refuse_impossible_histories(problem)
-        optimum = in_class_order(problem, maximise(problem))
+        structure = find_structure(problem)
+        peak = highest_peak(problem, structure)
+        optimum = peak.optimum
         cautions += problem.link_cautions(optimum.point)
         cautions += problem.likelihood.cautions(problem.reals(problem.betas(optimum.point)))
-        structure = find_structure(problem)
         nuisance, own = _of_a_profile(problem, optimum, structure)
-        own += class_warnings(problem, optimum)
-        readout = Readout(problem, optimum, structure)
-        estimates, betas = readout.derived() + readout.reals(), readout.betas()
+        own += [*filter(None, [peak.rivalry]), *class_warnings(problem, optimum)]
         deviance = _deviance(data, problem, optimum)
 
-    rows = [loadings for _, loadings in estimates + betas]
+    rows = [row.loadings for row in (*peak.rows, *peak.betas)]
     loadings = np.zeros((len(rows), max(map(len, rows), default=0)))
     for at, row in enumerate(rows):
         loadings[at, : len(row)] = row
     fit = Fit(
         model=model,
         data=data,
-        estimates=tuple(estimate for estimate, _ in estimates),
-        betas=tuple(beta for beta, _ in betas),
+        estimates=tuple(row.estimate for row in peak.rows),
+        betas=tuple(row.estimate for row in peak.betas),
         loadings=loadings,
         converged=optimum.converged,
         k=structure.k + nuisance,

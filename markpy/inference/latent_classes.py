@@ -42,6 +42,11 @@ def in_class_order(problem: Problem, optimum: Optimum) -> Optimum:
     return optimum
 
 
+def class_order(problem: Problem, point: Floats) -> tuple[int, ...]:
+    """The classes, from the hardest to catch."""
+    return tuple(np.argsort(_totals(problem, point).mean(axis=0), kind="stable").tolist())
+
+
 def class_warnings(problem: Problem, optimum: Optimum) -> Iterator[Diagnostic]:
     count = problem.design.data.classes
     if count == 1:

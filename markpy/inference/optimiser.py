@@ -7,8 +7,9 @@ import numpy as np
 
 from markpy import autodiff
 from markpy.arrays import Bools, Floats
+from markpy.autodiff import Function
 from markpy.errors import ModelError
-from markpy.inference.descent import descend, usable
+from markpy.inference.descent import descend, leader, usable
 from markpy.inference.problem import Problem
 
 _SEED = 20130501
@@ -18,8 +19,15 @@ _RESTARTS = 7
 _RESTART_BUDGET = 20_000
 _LARGE = 200_000
 """Both in cells of the likelihood."""
+_SPREADS = (1.0, 2.0, 3.0, 5.0)
+"""Of the starts, in logits, where peaks are likely."""
+_MOST_ROUNDS = 4
+_HITS = 4
+"""The search goes on until this many starts have reached the best end."""
 
 _ANOTHER_OPTIMUM = 0.05
+IN_SIGHT = 7.0
+"""Of log-likelihood. A peak further below the best is in no interval, even with a c-hat of 3."""
 _CLOSE = 1e-9
 """The Newton decrement at convergence: twice the log-likelihood that is left to gain."""
 _FLAT = 1e-6
@@ -45,8 +53,9 @@ class Curvature:
     reach: Floats
 
     @classmethod
-    def at(cls, problem: Problem, point: Floats) -> "Curvature":
-        hessian = autodiff.hessian(problem.objective, point, problem.width, problem.report)
+    def at(cls, problem: Problem, point: Floats, function: Function | None = None) -> "Curvature":
+        function = function or problem.objective
+        hessian = autodiff.hessian(function, point, problem.width, problem.report)
         values, directions = np.linalg.eigh(np.nan_to_num(hessian, posinf=0.0, neginf=0.0))
         return cls(values, directions, problem.reach(directions))
 
@@ -68,39 +77,65 @@ class Optimum:
     """Minus the log-likelihood."""
     curvature: Curvature
     converged: bool
+    other_ends: tuple[Floats, ...] = ()
+    """Where other starts stopped, with a lower likelihood. The best is first."""
 
 
-def maximise(problem: Problem) -> Optimum:
+def maximise(problem: Problem, *hints: Floats) -> Optimum:
+    """`hints` are further points to start from."""
     if not len(problem.start):
         nothing = Curvature(np.zeros(0), np.zeros((0, 0)), np.zeros(0))
         return Optimum(problem.start, float(problem.objective(problem.start)), nothing, True)
     if not np.isfinite(problem.objective(problem.start)):
         raise ModelError("The likelihood cannot be computed. Look at any offset or fixed value.")
-    optimum = _newton(problem, _search(problem))
+    ends, values = _search(problem, hints)
+    optimum = settle(problem, ends[leader(values)])
+    return replace(optimum, other_ends=_below(optimum.value, ends, values))
+
+
+def other_ends(problem: Problem, least: float) -> tuple[Floats, ...]:
+    """Those of `maximise`, for an optimum that is known."""
+    return _below(least, *_search(problem, ())) if _restarts(problem) else ()
+
+
+def _below(least: float, ends: Floats, values: Floats) -> tuple[Floats, ...]:
+    is_other = (values > least + _ANOTHER_OPTIMUM) & (values < least + IN_SIGHT)
+    return tuple(ends[is_other][np.argsort(values[is_other])])
+
+
+def settle(problem: Problem, point: Floats) -> Optimum:
+    """The peak that a point is close to."""
+    optimum = _newton(problem, point)
     for _ in range(_MOST_ESCAPES):
         better = _off_the_plateau(problem, optimum)
         if better is None:
             return optimum
-        optimum = _newton(problem, _descend(problem, better[None])[0])
+        optimum = _newton(problem, _descend(problem, better[None])[0][0])
     return replace(optimum, converged=False)
 
 
-def _search(problem: Problem) -> Floats:
+def _search(problem: Problem, hints: tuple[Floats, ...]) -> tuple[Floats, Floats]:
     """Descend from several starts, and from many more if few of them reach the best end.
 
     Local optima come with sparse data, so large data sets, where starts cost most, get fewest.
     """
     count = _restarts(problem)
     random = np.random.default_rng(_SEED)
-    starts = [problem.given_starts, problem.start, problem.scatter(random, 2.0, count)]
-    if problem.is_rugged:
-        starts += [problem.scatter(random, spread, count) for spread in (1.0, 1.0, 2.0, 3.0)]
-    best, ends = _descend(problem, np.vstack(starts))
-    at_best = ends < ends.min() + _ANOTHER_OPTIMUM
-    if at_best.sum() < min(len(ends), 2 if at_best[0] else 3):
-        more = [problem.scatter(random, spread, count) for spread in (2.0, 3.0, 5.0)]
-        best, _ = _descend(problem, np.vstack([best, *more]))
-    return best
+
+    def scattered(*spreads: float) -> list[Floats]:
+        return [problem.scatter(random, spread, count) for spread in spreads]
+
+    first = scattered(2.0, *(_SPREADS if problem.is_rugged else ()))
+    ends, values = _descend(
+        problem, np.vstack([problem.given_starts, *hints, problem.start, *first])
+    )
+    for _ in range(_MOST_ROUNDS if count else 0):
+        at_best = values < values.min() + _ANOTHER_OPTIMUM
+        if at_best.all() or at_best.sum() >= _HITS:
+            break
+        more = _descend(problem, np.vstack(scattered(*_SPREADS)))
+        ends, values = np.vstack([ends, more[0]]), np.append(values, more[1])
+    return ends, values
 
 
 def _restarts(problem: Problem) -> int:

@@ -82,7 +82,8 @@ class Problem:
     @property
     def is_rugged(self) -> bool:
         """Whether local optima are common, whatever the model."""
-        return isinstance(self.likelihood, ProfiledLikelihood) and len(self.start) > 1
+        is_profile = isinstance(self.likelihood, ProfiledLikelihood) and len(self.start) > 1
+        return is_profile or self.design.data.classes > 1
 
     @property
     def may_have_local_optima(self) -> bool:

@@ -1,18 +1,21 @@
 """Reading the derived, real and beta estimates off an optimum."""
 
+from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import combinations
 
 import numpy as np
 
 from markpy import autodiff
 from markpy.arrays import Bools, Floats
-from markpy.autodiff import Function, Traced, anp, safe_log
+from markpy.autodiff import Function, LinearMap, Traced, anp, safe_log
 from markpy.design.parameters import Where
 from markpy.design.predictor import Predictor
-from markpy.families.likelihood import Derived, Range
+from markpy.families.likelihood import Derived, Range, Reals
 from markpy.inference.estimate import Estimate, Scale, Status
+from markpy.inference.measure import Measure, Row, Ruler
 from markpy.inference.optimiser import Optimum
 from markpy.inference.problem import Problem
 from markpy.inference.structure import Structure, find_structure
@@ -29,16 +32,13 @@ _STUCK = 1e-7
 _ABSURD = 1e15
 _MOST_TO_PAIR = 200
 
-Row = tuple[Estimate, Floats]
-"""An estimate with its loadings."""
-
 
 @dataclass(frozen=True, eq=False)
 class _Tangled:
     """A confounded probability, over the whole interval that it covers."""
 
     estimate: Estimate
-    log: float
+    log: Function
     log_slopes: Floats
     unseen: Floats
 
@@ -74,6 +74,7 @@ class Readout:
             self._uncertainty.drifts(slopes),
         )
         is_fixed = _constant(ordinary) & ~noise.any(axis=1)
+        measures = self._derived_measures(values, scales)
         rows = []
         for at, quantity in enumerate(likelihood.derived):
             value, status = float(values[at]), Status.OK
@@ -101,7 +102,7 @@ class Readout:
                 scale=scales[at],
                 floor=quantity.floor,
             )
-            rows.append(self._finish(estimate, status, loadings[at]))
+            rows.append(self._finish(estimate, status, loadings[at], measures[at]))
         return rows
 
     def reals(self) -> list[Row]:
@@ -126,22 +127,55 @@ class Readout:
             status = Status.CONFOUNDED if confounded[at] else status
             status = Status.REDUNDANT if basis.redundant[at] else status
             beta = Estimate(parameter=parameter.name, where={"term": term}, estimate=0.0)
-            beta, row = self._finish(beta, status, loadings[at])
+            measure = Measure(anp.array, at, Ruler(Scale.LINEAR))
+            row = self._finish(beta, status, loadings[at], measure)
             # Even a confounded beta keeps its value: with the others, it reproduces the fit.
-            beta = replace(beta, estimate=None if basis.redundant[at] else float(self._betas[at]))
-            rows.append((beta.with_se(beta.se), row))
+            value = None if basis.redundant[at] else float(self._betas[at])
+            beta = replace(row.estimate, estimate=value).with_se(row.estimate.se)
+            rows.append(row._replace(estimate=beta))
         return rows
 
-    def _derived_loadings(self, slopes: Floats, noise: Floats) -> Floats:
+    def _derived_measures(self, values: Floats, scales: list[Scale]) -> list[Measure]:
         problem, likelihood = self._problem, self._problem.likelihood
+        rulers = [
+            Ruler(scale, 0.0 if value < each.floor - _STUCK else each.floor)
+            for each, value, scale in zip(likelihood.derived, values, scales, strict=True)
+        ]
+        zeros = np.array([ruler.zero for ruler in rulers])
+        is_linear, is_logit = (np.array(scales) == each for each in (Scale.LINEAR, Scale.LOGIT))
+
+        def places(betas: Traced) -> Traced:
+            found = likelihood.derive(problem.reals(betas))
+            logs = safe_log(found - zeros)
+            logs = logs - safe_log(1 - found * is_logit) if is_logit.any() else logs
+            return logs * ~is_linear + found * is_linear if is_linear.any() else logs
+
+        def noise(betas: Floats) -> Floats:
+            return np.asarray(
+                np.linalg.norm(likelihood.derived_noise(problem.reals(betas)), axis=1)
+            )
+
+        return [Measure(places, at, ruler, noise) for at, ruler in enumerate(rulers)]
+
+    def _derived_loadings(self, slopes: Floats, noise: Floats) -> Floats:
+        likelihood, loadings = self._problem.likelihood, self._uncertainty.loadings
         if likelihood.derived_overlap is None:
-            return np.hstack([self._uncertainty.loadings(slopes), noise])
-        weigh = likelihood.derived_overlap(problem.reals(self._betas))
-        overlap = problem.slopes(
-            lambda betas: weigh(likelihood.log_probabilities(problem.reals(betas))),
+            return np.hstack([loadings(slopes), noise])
+        overlap = self._with_the_score(likelihood.derived_overlap)
+        if likelihood.counted_overlap:
+            # What was counted is a further error, which cancels part of that of the betas.
+            counted = self._with_the_score(likelihood.counted_overlap)
+            effects = -loadings(slopes) @ loadings(counted).T
+            noise, overlap = np.hstack([noise, effects]), overlap + effects @ counted
+        return self._uncertainty.with_noise(slopes, noise, overlap)
+
+    def _with_the_score(self, overlap: Callable[[Reals], LinearMap]) -> Floats:
+        problem = self._problem
+        weigh = overlap(problem.reals(self._betas))
+        return problem.slopes(
+            lambda betas: weigh(problem.likelihood.log_probabilities(problem.reals(betas))),
             self._optimum.point,
         )
-        return self._uncertainty.with_noise(slopes, noise, overlap)
 
     def _reals_of(self, name: str, tangled: list[_Tangled]) -> list[Row]:
         design = self._problem.design
@@ -177,11 +211,12 @@ class Readout:
                 at={v.key: float(means[at]) for v, means in pims.named.covariates.items()},
                 scale=Scale.LOGIT if is_probability else Scale.LOG,
             )
-            rows.append(self._finish(estimate, statuses[at], loadings[at]))
+            measure = Measure(linked, int(at), Ruler(estimate.scale))
+            rows.append(self._finish(estimate, statuses[at], loadings[at], measure))
             if statuses[at] is Status.CONFOUNDED and is_probability:
                 span = spans[pims.named.cells[at]]
                 unseen = span * ordinary_rest[at] * self._uncertainty.unseen(ordinary[at])
-                log = span * real.log.ravel()[at]
+                log = partial(_log_over_span, predictor, int(at), span)
                 tangled.append(_Tangled(estimate, log, span * rest[at] * slopes[at], unseen))
         return rows
 
@@ -219,7 +254,12 @@ class Readout:
         slopes = (first.log_slopes + second.log_slopes)[None]
         if size < 1e-9 or np.linalg.norm(first.unseen + second.unseen) > 1e-6 * size:
             return None
-        value, status = float(np.exp(first.log + second.log)), Status.OK
+
+        def logit(betas: Traced) -> Traced:
+            log = first.log(betas) + second.log(betas)
+            return anp.expand_dims(log - safe_log(-anp.expm1(log)), -1)
+
+        value, status = float(np.exp(first.log(self._betas) + second.log(self._betas))), Status.OK
         if min(value, 1 - value) < np.exp(-_FAR_OUT):
             value, status = float(round(value)), Status.BOUNDARY
         elif self._uncertainty.drifts(slopes)[0]:
@@ -229,7 +269,8 @@ class Readout:
         product = replace(
             one, parameter=name, where=_joint(one, other), estimate=value, derived=True
         )
-        return self._finish(product, status, value * self._uncertainty.loadings(slopes)[0])
+        loadings = value * self._uncertainty.loadings(slopes)[0]
+        return self._finish(product, status, loadings, Measure(logit, 0, Ruler(Scale.LOGIT)))
 
     def _ordinary_slopes(self, function: Function, at_optimum: Floats) -> Floats:
         """Slopes at the structure's point, which matter if anything is confounded or stuck."""
@@ -237,14 +278,21 @@ class Readout:
             return at_optimum
         return self._problem.slopes(function, self._structure.point)
 
-    def _finish(self, estimate: Estimate, status: Status, loadings: Floats) -> Row:
+    def _finish(
+        self, estimate: Estimate, status: Status, loadings: Floats, measure: Measure
+    ) -> Row:
         if status in (Status.CONFOUNDED, Status.UNBOUNDED):
             estimate = replace(estimate, estimate=None)
         elif status in (Status.OK, Status.BOUNDARY) and not self._optimum.converged:
             status = Status.UNCONVERGED
         loadings = loadings if status is Status.OK else np.zeros(len(loadings))
         se = float(np.linalg.norm(loadings)) if status in (Status.OK, Status.FIXED) else None
-        return replace(estimate, status=status).with_se(se), loadings
+        return Row(replace(estimate, status=status).with_se(se), loadings, measure)
+
+
+def _log_over_span(predictor: Predictor, cell: int, span: float, betas: Traced) -> Traced:
+    logs = predictor(betas).log
+    return span * anp.reshape(logs, (*logs.shape[:-2], -1))[..., cell]
 
 
 def _as_fitted(problem: Problem, betas: Floats, structure: Structure) -> Structure:

@@ -165,8 +165,7 @@ class Fit:
     def _widened(self, c_hat: float) -> "Fit":
         factor = math.sqrt(c_hat)
         estimates, betas = (
-            tuple(row.with_se(None if row.se is None else row.se * factor) for row in rows)
-            for rows in (self.estimates, self.betas)
+            tuple(row.widened(factor) for row in rows) for rows in (self.estimates, self.betas)
         )
         return replace(self, estimates=estimates, betas=betas, loadings=self.loadings * factor)
 

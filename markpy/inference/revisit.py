@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
@@ -19,9 +19,12 @@ from markpy.inference.blas import one_blas_thread
 from markpy.inference.comparison import MOST_C_HAT, Comparison, check_c_hat
 from markpy.inference.estimate import Estimate
 from markpy.inference.finding import Finding
-from markpy.inference.optimiser import Curvature, Optimum
+from markpy.inference.intervals import is_regular, with_profiles
+from markpy.inference.measure import Row
+from markpy.inference.optimiser import Curvature, Optimum, other_ends
 from markpy.inference.problem import Problem, Progress
-from markpy.inference.readout import Readout, Row
+from markpy.inference.profile_surface import HigherPeakError, Surface
+from markpy.inference.readout import Readout
 from markpy.inference.result import Fit
 from markpy.inference.structure import Structure, find_structure
 
@@ -71,12 +74,24 @@ class Revisit:
         return Optimum(self.point, self.value, curvature, converged=True)
 
     @cached_property
+    def surface(self) -> Surface:
+        optimum = replace(self.optimum, other_ends=other_ends(self.problem, self.value))
+        return Surface(self.problem, optimum, is_regular=is_regular(self.problem, self.rows))
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        """The fit's own estimates, before any c-hat or profile."""
+        readout = self._readout(self.problem)
+        return readout.derived() + readout.reals()
+
+    @cached_property
     def c_hat(self) -> float:
         """The one asked for, or the one that a comparison has widened the fit by, if larger."""
         readout = self._readout(self.problem)
         shown = {row.label: row.se for row in (*self._fit.estimates, *self._fit.betas)}
         for read in (readout.betas, readout.derived, readout.reals):
-            ratios = [se / row.se for row, _ in read() if row.se and (se := shown.get(row.label))]
+            rows = (row.estimate for row in read())
+            ratios = [se / row.se for row in rows if row.se and (se := shown.get(row.label))]
             if ratios:
                 carried = round(float(np.median(ratios)) ** 2, 3)
                 is_larger = carried > (1 + _SAME_C_HAT) * self._least_c_hat
@@ -96,14 +111,15 @@ class Revisit:
         vars(problem.likelihood).update(
             derived=names, derive=derive, derived_noise=lambda _: noise, derived_overlap=overlap
         )
-        return self._widened(self._readout(problem).derived())
+        return self._finished(self._readout(problem).derived())
 
     def real(self, parameter: str, named: Named) -> list[Estimate]:
         """Estimates of a parameter in other cells, or at other values of the covariates."""
         problem, design = copy(self.problem), self.problem.design
         pims = replace(design.pims[parameter], named=named)
         problem.design = replace(design, pims={parameter: pims})
-        return self._widened([row for row in self._readout(problem).reals() if not row[0].derived])
+        rows = self._readout(problem).reals()
+        return self._finished([row for row in rows if not row.estimate.derived])
 
     @cached_property
     def _structure(self) -> Structure:
@@ -112,8 +128,12 @@ class Revisit:
     def _readout(self, problem: Problem) -> Readout:
         return Readout(problem, self.optimum, self._structure)
 
-    def _widened(self, rows: list[Row]) -> list[Estimate]:
-        return [row.with_se(row.se * self.c_hat**0.5) if row.se else row for row, _ in rows]
+    def _finished(self, rows: list[Row]) -> list[Estimate]:
+        estimates = [row.estimate for row in rows]
+        if any(row.profile for row in self._fit.estimates):
+            with suppress(HigherPeakError):  # the fit itself has said so
+                estimates = with_profiles(self.surface, self.rows, rows)
+        return [row.widened(self.c_hat**0.5) for row in estimates]
 
 
 def stored_c_hat(finding: Finding) -> float | None:

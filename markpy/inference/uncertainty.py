@@ -25,6 +25,10 @@ class Uncertainty:
         self._flat = curvature.directions[:, flat]
         self._flat_reach = curvature.reach[flat]
         self._root = curvature.directions[:, ~flat] / np.sqrt(curvature.values[~flat])
+        if guesses := problem.likelihood.guesses:
+            scores = problem.slopes(lambda betas: guesses(problem.reals(betas)), optimum.point)
+            extra = np.nan_to_num(scores) @ self._root
+            self._root = self._root @ np.linalg.cholesky(np.eye(extra.shape[1]) + extra.T @ extra)
 
     def loadings(self, slopes: Floats) -> Floats:
         """L, such that the covariance by the delta method is L L'."""

@@ -8,7 +8,7 @@ from markpy.inference.comparison import Comparison
 from markpy.inference.estimate import Estimate, Scale, Status
 from markpy.inference.result import Fit
 from markpy.reporting.grid import printable
-from markpy.reporting.plot_style import COLOURS, say, style
+from markpy.reporting.plot_style import COLOURS, draw_interval, say, style
 from markpy.reporting.section import Chart, Theme
 
 if TYPE_CHECKING:
@@ -64,8 +64,7 @@ def _draw(lines: list[_Line], average: Estimate, figure: "Figure", theme: Theme)
         axes.axvline(average.estimate, color=COLOURS[1], linewidth=1)
     for at, row in shown.items():
         colour, shape = (COLOURS[1], "D") if row is average else (COLOURS[0], "o")
-        if row.lower is not None and row.upper is not None:
-            axes.hlines(at, row.lower, row.upper, color=colour, linewidth=1.4)
+        draw_interval(axes, at, row, colour, 1.4)
         face = colour if row.status is Status.OK else theme.paper
         axes.scatter([row.estimate or 0.0], [at], 30, face, marker=shape, ec=colour, zorder=3)
 

@@ -12,7 +12,7 @@ from markpy.inference.finding import Finding
 from markpy.inference.result import Fit
 from markpy.reporting.grid import Cell, Grid, Heading
 from markpy.reporting.names import name_of
-from markpy.reporting.plot_style import COLOURS, style
+from markpy.reporting.plot_style import COLOURS, draw_interval, style
 from markpy.reporting.section import Caution, Chart, Listing, Section, Theme
 from markpy.reporting.tables import value_cells
 
@@ -61,8 +61,10 @@ def _note(name: str, finding: Finding) -> str:
     note = f"{name}: {finding.summary}"
     if not finding.estimates or finding.estimates[0].se is None:
         return note
-    _, se, lower, upper = (cell.text for cell in value_cells(finding.estimates[0]))
-    return f"{note} Its SE is {se}, and its 95% interval {lower} to {upper}."
+    row = finding.estimates[0]
+    _, se, lower, upper = (cell.text for cell in value_cells(row))
+    limits = f"from {lower}, with {upper}" if row.upper is None else f"{lower} to {upper}"
+    return f"{note} Its SE is {se}, and its 95% interval {limits}."
 
 
 def adjustment_sections(fit: Fit) -> Iterator[Section]:
@@ -97,8 +99,7 @@ def named_chart(caption: str, rows: Named) -> Chart:
         style(axes, theme, "Population size (N)", "")
         for at, (_, row) in enumerate(rows):
             colour = COLOURS[0 if at == len(rows) - 1 else 1]
-            if row.lower is not None and row.upper is not None:
-                axes.plot([row.lower, row.upper], [at, at], color=colour, linewidth=2)
+            draw_interval(axes, at, row, colour, 2)
             if row.estimate is not None:
                 axes.plot([row.estimate], [at], "o", color=colour)
         axes.set_yticks(range(len(rows)), [name for name, _ in rows], parse_math=False)

@@ -6,7 +6,16 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from markpy.inference.estimate import Estimate, Scale, Status
-from markpy.reporting.plot_style import COLOURS, SHAPES, facet_columns, facets, key, say, style
+from markpy.reporting.plot_style import (
+    COLOURS,
+    SHAPES,
+    draw_interval,
+    facet_columns,
+    facets,
+    key,
+    say,
+    style,
+)
 from markpy.reporting.section import Chart, Theme
 from markpy.reporting.tables import ANIMAL_NUMBERS
 
@@ -92,13 +101,19 @@ def is_shown(row: Estimate) -> bool:
 
 
 def set_range(axes: "Axes", rows: Sequence[Estimate]) -> None:
-    highest = max(row.upper or row.estimate or 0.0 for row in rows) or 1.0
+    highest = max(map(_reach, rows)) or 1.0
     if rows[0].scale is Scale.LOGIT:
         axes.set_ylim(0, 1.06 if highest > 0.5 else highest * 1.1)
     else:
         lowest = min(0.0, *(row.lower or row.estimate or 0.0 for row in rows))
         axes.set_ylim(lowest * 1.08, max(highest, 0.0) * 1.08)
         axes.yaxis.set_major_formatter("{x:,.10g}")
+
+
+def _reach(row: Estimate) -> float:
+    """An open interval needs room for its arrow."""
+    is_open = row.upper is None and row.lower is not None
+    return row.upper or (row.estimate or 0.0) * (2 if is_open else 1)
 
 
 def _draw(
@@ -189,8 +204,12 @@ def _draw_marks(
         y = [row.estimate or 0.0 for row in members]
         lower = [row.estimate or 0.0 if row.lower is None else row.lower for row in members]
         upper = [row.estimate or 0.0 if row.upper is None else row.upper for row in members]
-        axes.vlines(x, lower, upper, color=colour, linewidth=1.4 if size > 12 else 0.9)
-        # A hollow mark has no interval: it is fixed, or on a boundary.
+        width = 1.4 if size > 12 else 0.9
+        axes.vlines(x, lower, upper, color=colour, linewidth=width)
+        for spot, row in zip(x, members, strict=True):
+            if row.upper is None:
+                draw_interval(axes, spot, row, colour, width, upright=True)
+        # A hollow mark has no standard error: it is fixed, or on a boundary.
         faces = [colour if row.status is Status.OK else theme.paper for row in members]
         marks = axes.scatter(x, y, size, faces, marker=shape, edgecolors=colour, zorder=3)
         marks.set_clip_on(False)

@@ -16,6 +16,7 @@ _TOPICS = {
     "unbounded": "No finite estimate",
     "confounded": "Confounding",
     "boundary": "Boundaries",
+    "two-peaks": "Other peaks",
     "imprecise": "Precision",
     "small-sample": "Sample size",
     "k-set": "Parameters",
@@ -24,10 +25,6 @@ _ALL_CLEAR = {
     "unconverged": "The fit reached a peak of the likelihood.",
     "confounded": "The data separate every estimate from the others.",
     "boundary": "No estimate is at the edge of its range.",
-}
-_NEXT_STEPS = {
-    "boundary": " Profile intervals give such an estimate a limit.",
-    "unbounded": " Where N is a parameter, a profile interval gives its lower limit.",
 }
 _WIDE = 0.9
 _MOST_TO_CORRELATE = 2000
@@ -43,10 +40,7 @@ class Remark:
 
 def review(fit: Fit) -> list[Remark]:
     """Concerns first."""
-    remarks = [
-        Remark(_TOPICS.get(each.name, "Caution"), each.message + _NEXT_STEPS.get(each.name, ""))
-        for each in fit.diagnostics
-    ]
+    remarks = [Remark(_TOPICS.get(each.name, "Caution"), each.message) for each in fit.diagnostics]
     if fit.draws is not None:
         return sorted([*remarks, *_posterior(fit)], key=lambda remark: not remark.is_concern)
     if fit.k is None:
@@ -89,7 +83,9 @@ def _precision(fit: Fit) -> Iterator[Remark]:
     wide = [
         f"[{row.label}]"
         for row in fit.estimates
-        if row.scale is Scale.LOGIT and (row.upper or 0.0) - (row.lower or 0.0) > _WIDE
+        if row.scale is Scale.LOGIT
+        and not row.profile
+        and (row.upper or 0.0) - (row.lower or 0.0) > _WIDE
     ]
     if wide:
         yield Remark(

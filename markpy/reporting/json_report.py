@@ -135,4 +135,6 @@ def _estimate(row: Estimate) -> dict[str, object]:
         "status": row.status.value,
         "at": dict(row.at),
         **({} if row.r_hat is None else {"ess": row.ess, "r_hat": row.r_hat}),
+        **({} if row.profile is None else {"interval": "profile"}),
+        **({} if row.other_peak is None else {"other_peak": row.other_peak}),
     }

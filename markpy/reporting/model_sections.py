@@ -88,7 +88,7 @@ def _profile(fit: Fit, finding: Finding, c_hat: float) -> Iterator[_Part]:
     allowance = f" times c-hat ({stored_c_hat(finding):g})" if c_hat > 1 else ""
     yield (
         "A profile interval holds each value at which the log-likelihood, with the other "
-        f"parameters refitted, is within 1.92{allowance} of its maximum."
+        f"parameters refitted, is within 1.92{allowance} of its maximum, or 3.69 from a boundary."
     )
     yield from map(Caution, refusals(finding))
     yield Listing("Ordinary and profile 95% intervals", estimates_table(rows, None, finding, c_hat))

@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from markpy.inference.estimate import Estimate
 from markpy.reporting.section import Theme
 
 if TYPE_CHECKING:
@@ -27,6 +28,22 @@ def style(axes: "Axes", theme: Theme, across: str, up: str) -> None:
     for side, spine in axes.spines.items():
         spine.set_visible(side in ("left", "bottom"))
         spine.set(color=theme.ink, alpha=0.5)
+
+
+def draw_interval(
+    axes: "Axes", at: float, row: Estimate, colour: str, width: float, *, upright: bool = False
+) -> None:
+    """One that is open above runs to the edge of the panel, and ends in an arrow."""
+    if row.lower is None:
+        return
+    if row.upper is not None:
+        (axes.vlines if upright else axes.hlines)(at, row.lower, row.upper, colour, lw=width)
+        return
+    start, end = ((at, x) if upright else (x, at) for x in (row.lower, 1.0))
+    edge = axes.get_xaxis_transform() if upright else axes.get_yaxis_transform()
+    arrow = {"arrowstyle": "->", "color": colour, "linewidth": width, "shrinkA": 0, "shrinkB": 0}
+    axes.update_datalim([start])
+    axes.annotate("", end, start, xycoords=edge, textcoords="data", arrowprops=arrow)
 
 
 def key(axes: "Axes", theme: Theme, handles: Sequence["Artist"], labels: Sequence[str]) -> None:

@@ -56,6 +56,7 @@ _AS_THEY_STAND: dict[Column, Callable[[RankedFit], float | None]] = {
 _REMARKS = {
     "unconverged": "not converged",
     "unbounded": "no finite N",
+    "two-peaks": "two peaks",
     "imprecise": "N very uncertain",
     "small-sample": "sample too small",
     "caution": "see warnings",
@@ -187,7 +188,8 @@ def averaged_abundance(comparison: Comparison) -> str | None:
     if total is None:
         return None
     if total.estimate is None:
-        return "No model-averaged N: a well-supported model cannot estimate it."
+        least = "" if total.lower is None else f" The lower 95% limit is {total.lower:,.0f}."
+        return f"No model-averaged N: a well-supported model cannot estimate it.{least}"
     used, ranked = len(comparison.contributing), count_ranked(comparison)
     subset = f", from {used} of {ranked} models" if used < ranked else ""
     meaning = _meaning_of_n(comparison)
@@ -226,13 +228,13 @@ def with_doubt(row: Estimate) -> str:
     """An estimate, and in brackets as much as is known of its error."""
     value, se, lower, upper = (cell.text for cell in value_cells(row))
     error, interval = ("SE", "interval") if row.r_hat is None else ("SD", "credible interval")
-    doubts = [f"{error} {se}"] * bool(row.se)
+    doubts = [STATUS_WORDS[row.status].text or f"{error} {se}"] if row.se or row.profile else []
     if row.lower is not None:
         limits = (
             f"from {lower}, with no upper limit" if row.upper is None else f"{lower} to {upper}"
         )
         doubts.append(f"95% {interval} {limits}")
-    return f"{value} ({STATUS_WORDS[row.status].text or '; '.join(doubts) or 'no standard error'})"
+    return f"{value} ({'; '.join(doubts) or STATUS_WORDS[row.status].text or 'no standard error'})"
 
 
 def count_ranked(comparison: Comparison) -> int:

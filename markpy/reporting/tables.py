@@ -28,7 +28,12 @@ _NO_LIMIT = Cell("no upper limit", tip="However large it is, it fits nearly as w
 _PROFILE_TIP = "A 95% limit from the likelihood itself. It also works on a boundary."
 _PROFILE_HEADINGS = [Heading(f"Profile {end}", True, _PROFILE_TIP) for end in ("lower", "upper")]
 ANIMAL_NUMBERS = {"N": "Population size", "Nt": "Animals present", "B": "Net recruits"}
-_LIMITS_TIP = "For N, log-normal on the animals never caught, unless an estimator is set otherwise."
+_LIMITS_TIP = "From the standard error, unless the remark or the estimator says otherwise."
+_OTHER_PEAK = Heading("At other peak", True, "Where the likelihood is nearly as high.")
+_PROFILED = Cell(
+    "profile interval",
+    tip="The interval comes from the likelihood itself. One from the standard error would mislead.",
+)
 
 
 def total_abundance(rows: Sequence[Estimate]) -> Estimate | None:
@@ -64,6 +69,7 @@ def estimates_table(
             decimals[row.parameter] = max(decimals[row.parameter], min(_decimals(row), 5))
     keys = list(dict.fromkeys(key for row in rows for key in row.where))
     splits = {(row.parameter, key) for row in rows for key in row.where}
+    has_rival = any(row.other_peak is not None for row in rows)
     headings = [
         Heading("Parameter"),
         *([Heading("Meaning")] if meanings else []),
@@ -72,10 +78,14 @@ def estimates_table(
         Heading("SE", True, "Standard error."),
         Heading("Lower 95%", True, _LIMITS_TIP),
         Heading("Upper 95%", True, _LIMITS_TIP),
+        *([_OTHER_PEAK] if has_rival else []),
         *(_PROFILE_HEADINGS if profile else []),
         Heading("Remarks"),
     ]
     profiled = {row.label: row for row in profile.estimates} if profile else {}
+
+    def places(row: Estimate) -> int:
+        return _shared_decimals(row, decimals[row.parameter])
 
     def last_cells(row: Estimate) -> list[Cell]:
         limits, remark = [Cell("")] * 2 * bool(profile), _estimate_remark(row)
@@ -87,9 +97,8 @@ def estimates_table(
             return [*[Cell(ABSENT, tip=why)] * 2, remark if remark.text else gist]
         if not allows_for(profile, c_hat):
             return [*[_OUT_OF_DATE] * 2, remark]
-        places = _shared_decimals(row, decimals[row.parameter])
-        upper = _NO_LIMIT if found.upper is None else number(found.upper, places)
-        return [number(found.lower, places), upper, remark]
+        upper = _NO_LIMIT if found.upper is None else number(found.upper, places(row))
+        return [number(found.lower, places(row)), upper, remark]
 
     body = [
         [
@@ -100,6 +109,7 @@ def estimates_table(
                 for key in keys
             ),
             *value_cells(row, decimals[row.parameter]),
+            *([number(row.other_peak, places(row))] if has_rival else []),
             *last_cells(row),
         ]
         for row in rows
@@ -110,16 +120,14 @@ def estimates_table(
 def subsets_table(finding: Finding, c_hat: float) -> Grid:
     """Abundance by subset, with the variances rescaled to this c-hat."""
     factor = math.sqrt(c_hat / (stored_c_hat(finding) or 1.0))
-    rows = [
-        row.with_se(row.se * factor) if row.se and factor != 1 else row for row in finding.estimates
-    ]
+    rows = [row if factor == 1 else row.widened(factor) for row in finding.estimates]
     grid = estimates_table(rows)
     at = len(grid.headings) - 5
     caught = Heading("Caught", True, "The animals in the data that this estimate is built on.")
 
     def remark(row: Estimate) -> Cell:
         is_empty = row.estimate == row.floor == 0
-        return Cell("all left out") if is_empty else STATUS_WORDS[row.status]
+        return Cell("all left out") if is_empty else _estimate_remark(row)
 
     return Grid(
         [*grid.headings[:at], caught, *grid.headings[at:]],
@@ -149,7 +157,9 @@ def _shared_decimals(row: Estimate, least: int) -> int:
 
 
 def _estimate_remark(row: Estimate) -> Cell:
-    if row.status is not Status.OK or not row.at:
+    if row.status is not Status.OK:
         return STATUS_WORDS[row.status]
-    values = ", ".join(f"{name} = {value:.4g}" for name, value in row.at.items())
-    return Cell(f"at {values}", tip="Given at the mean of the covariates.")
+    remarks = [_PROFILED] if row.profile else []
+    if values := ", ".join(f"{name} = {value:.4g}" for name, value in row.at.items()):
+        remarks.append(Cell(f"at {values}", tip="Given at the mean of the covariates."))
+    return Cell("; ".join(x.text for x in remarks), tip=" ".join(x.tip for x in remarks))

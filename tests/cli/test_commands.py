@@ -127,6 +127,7 @@ def test_a_console_that_lacks_a_letter_still_gets_the_table():
     assert (result.returncode, b"338.5" in result.stdout) == (0, True)
 
 
+@pytest.mark.slow
 def test_self_test_passes_with_no_display():
     result = program(
         "self-test", **({} if sys.platform == "linux" else {"QT_QPA_PLATFORM": "offscreen"})
@@ -169,6 +170,7 @@ def test_the_core_and_command_line_load_neither_qt_nor_matplotlib():
     )
 
 
+@pytest.mark.slow
 @needs_reference
 @pytest.mark.parametrize(
     "cases",
@@ -179,13 +181,16 @@ def test_the_core_and_command_line_load_neither_qt_nor_matplotlib():
         "builder/",
         "classical/",
         "stratified/",
-        "tag-loss/",
+        # Not tag-loss/reward, whose SE takes the share of reward tags as known.
+        "tag-loss/kokanee tag-loss/two-distinct-tags tag-loss/permanent tag-loss/pike",
+        "peaks/",
+        "answers/fletcher",
         "partial-conditional/",
         "mark-resight/",
     ],
 )
 def test_reference_cases_agree(cases):
     environment = {**os.environ, "MARKPY": f"'{sys.executable}' -m markpy"}
-    command = [sys.executable, REFERENCE / "check", cases]
+    command = [sys.executable, REFERENCE / "check", *cases.split()]
     result = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, check=False)
     assert result.returncode == 0, result.stdout.decode()

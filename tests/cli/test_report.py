@@ -20,6 +20,7 @@ def saved(tmp_path_factory):
     return path
 
 
+@pytest.mark.slow
 def test_a_pdf_is_written_without_a_display_or_qt(saved, tmp_path):
     code = (
         "import sys; sys.modules['PySide6'] = None; from markpy.cli.main import main; exit(main())"

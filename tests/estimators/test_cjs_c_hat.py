@@ -87,6 +87,7 @@ def test_a_trap_response_in_covariates_leaves_out_2ct_and_stops_the_other_checks
             check(fit)
 
 
+@pytest.mark.slow
 def test_only_markovian_emigration_leaves_out_test_2():
     data = markpy.example("simulated-salamanders")
     tests = overall(data)

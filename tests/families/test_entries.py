@@ -35,6 +35,7 @@ def known(fit, name):
     return [value is not None for value in values(fit, name)]
 
 
+@pytest.mark.slow
 @needs_reference
 def test_the_salmon_give_marks_figures():
     path, settings = REFERENCE / "data" / "chase-salmon.inp", {"intervals": "1.5,1,1,1,1,1,1.5"}

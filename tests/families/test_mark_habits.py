@@ -112,6 +112,7 @@ def test_moves_that_cannot_be_fixed_are_explained(model, message):
         markpy.fit(counts("multistate", {"ABC": 3, "BA0": 4, "CCA": 2}), model)
 
 
+@pytest.mark.slow
 def test_a_ridge_is_climbed_with_millions_of_animals():
     entering, table = (0.4, 0.2, 0.2, 0.2), {}
     for codes in list(product((0, 1), repeat=4))[1:]:

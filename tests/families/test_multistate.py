@@ -104,9 +104,12 @@ def test_restarts_pass_a_lower_peak(monkeypatch):
     assert values(best, "psi")[1] > 0.8
 
     monkeypatch.setattr(optimiser, "_restarts", lambda _: 0)
-    stuck = fit(found, model, counts=counts)
+    with np.errstate(all="ignore"):
+        stuck = optimiser.maximise(Problem(best.data, best.model))
     assert stuck.converged
-    assert stuck.neg2_log_lik > best.neg2_log_lik + 10
+    assert 2 * stuck.value > best.neg2_log_lik + 10
+    # A profile comes upon the higher peak all the same.
+    assert fit(found, model, counts=counts).neg2_log_lik == approx(best.neg2_log_lik)
 
 
 @pytest.mark.parametrize(
@@ -132,6 +135,7 @@ def test_k_is_the_rank_over_every_possible_history(model):
     assert rank(problem.likelihood.structure) == rank(problem.likelihood.log_probabilities)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("extra", "caution"),
     [(["AA0C", "0B0C"], "released in state C"), (["C000", "0CA0"], "recaptured in state C")],

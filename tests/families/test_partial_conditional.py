@@ -94,6 +94,7 @@ def test_with_one_category_it_is_the_two_sample_model():
     assert found[0] == approx(found[1], rel=1e-5)
 
 
+@pytest.mark.slow
 def test_errors_and_intervals_are_honest_for_the_total_and_the_categories():
     errors, standard_errors, covered = [], [], []
     for seed in range(100):
@@ -106,6 +107,7 @@ def test_errors_and_intervals_are_honest_for_the_total_and_the_categories():
     assert np.mean(covered, axis=0).min() >= 0.9
 
 
+@pytest.mark.slow
 def test_in_small_studies_an_absurd_size_is_never_given_with_confidence():
     fits = [markpy.fit(study(seed, 400, step=2)[0], QUADRATIC) for seed in range(12)]
     absurd = [fit for fit in fits if not sizes(fit)[0, 0] < 4 * 400]

@@ -60,6 +60,7 @@ def listed(fit, caption):
     return [[cell.value for cell in row] for row in grid.rows]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("formula", "k", "log_lik", "n", "se", "chi_square", "df"),
     [
@@ -76,6 +77,7 @@ def test_the_harrison_salmon_give_the_published_fits(formula, k, log_lik, n, se,
     assert listed(fit, "Test of fit")[0][:2] == approx([chi_square, df], abs=1e-3)
 
 
+@pytest.mark.slow
 def test_the_published_stratum_sizes_fitted_counts_and_average():
     fit = harrison("release")
     published = [26_523, 367, 860, 36_104, 8_998, 5_307]
@@ -263,6 +265,26 @@ def test_physical_pooling_adds_counts_and_cannot_be_compared_with_the_original()
         pool_strata(HARRISON, columns=[["a", "z"]])
     with pytest.raises(markpy.DataError, match="'2' is in two pools"):
         pool_strata(HARRISON, rows=[["1", "2"], ["2", "3"]])
+
+
+@pytest.mark.slow
+def test_the_errors_allow_for_the_guess_at_unread_tags():
+    sizes, tagged = np.array([6000, 8000]), np.array([0.3, 0.06])
+    fates = np.array([[0.2, 0.04, 0.76], [0.05, 0.15, 0.8]])
+    random, found = np.random.default_rng(1), []
+    for _ in range(120):
+        released = random.binomial(sizes, tagged)
+        table = random.multinomial(released, fates)
+        untagged = random.multinomial(sizes - released, fates)[:, :2].sum(axis=0)
+        unread = random.binomial(table[:, :2], 0.7)
+        table += np.column_stack([-unread, unread.sum(axis=1)])
+        histories = [*(f"{row}..{place}" for row in "12" for place in "ab0"), "0..a", "0..b"]
+        data = markpy.make_data(histories, "stratified", counts=[*table.ravel(), *untagged])
+        data = share_unread(data, dict(zip("ab", unread.sum(axis=0).tolist(), strict=True)))
+        row = markpy.fit(data, "p(release)").estimate("N", {"release": "2"})
+        found.append((row.estimate, row.se))
+    estimates, errors = np.transpose(found)
+    assert np.sqrt(np.mean(errors**2)) == approx(estimates.std(), rel=0.15)
 
 
 def test_unread_tags_are_shared_in_proportion_and_every_fit_says_so():

@@ -59,6 +59,7 @@ def test_impossible_histories_are_refused(kind, history, reason):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_each_is_fitted_saved_shown_and_reported(name, tmp_path, capsys):
     data = markpy.example(name)

@@ -28,11 +28,11 @@ def fit(table, model="p(.) rho(.)"):
 @pytest.mark.parametrize(
     ("table", "model", "log_likelihood", "size", "se"),
     [
-        (KOKANEE, "rho(.)", -1488.626, 103_035.9, 8750.4),
-        (DISTINCT, "rho(.)", -373.7071, 10_267.11, 1131.0),
-        (DISTINCT, "rho(tag)", -369.8691, 10_196.2, 1110.9),
-        (PERMANENT, "rho(.)", -430.7471, 9425.52, 851.4),
-        (REWARD, "rho(.)", -324.7075, 10_090, 2057.6),
+        (KOKANEE, "rho(.)", -1488.626, 103_035.9, 8711.2),
+        (DISTINCT, "rho(.)", -373.7071, 10_267.11, 1129.1),
+        (DISTINCT, "rho(tag)", -369.8691, 10_196.2, 1108.7),
+        (PERMANENT, "rho(.)", -430.7471, 9425.52, 848.3),
+        (REWARD, "rho(.)", -324.7075, 10_090, 1973.1),
         (PIKE, "rho(.)", -482.3847, 49_516.7, 3627.2),
     ],
 )
@@ -48,7 +48,7 @@ def test_the_published_ranking_and_average():
     assert fits[1].estimate("rho", {"tag": 1}).estimate == approx(0.6364, abs=1e-4)
     (average,) = abundance(markpy.compare(fits)).estimates
     assert average.estimate == approx(10_200, abs=0.5)
-    assert 1110.9 < average.se < 1131.0
+    assert 1108.7 < average.se < 1129.1
 
 
 @pytest.mark.parametrize("tags", ["11", "1P"])
@@ -60,7 +60,8 @@ def test_with_no_tag_lost_it_is_petersen(tags, model, n1, n2, m2):
     assert row.se**2 == approx(n1 * n2 * (n1 - m2) * (n2 - m2) / m2**3, rel=1e-4)
 
 
-@pytest.mark.parametrize("kind", ["alike", "distinct", "permanent"])
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["alike", "distinct", "permanent", "reward"])
 def test_the_reported_errors_match_the_spread_of_simulated_studies(kind):
     """With half of the animals in the second sample, leaving out the cross term fails this."""
     random, distinct = np.random.default_rng(1), kind == "distinct"
@@ -71,12 +72,27 @@ def test_the_reported_errors_match_the_spread_of_simulated_studies(kind):
     assert errors.mean(axis=1) == approx(sizes.std(axis=1), rel=0.1)
 
 
-def test_groups_with_nothing_in_common_are_independent_studies():
+@pytest.mark.parametrize(("n1", "n2", "m2"), [(230, 1009, 23), (900, 2500, 450), (150, 4000, 120)])
+def test_beside_reward_tags_it_is_petersen_on_those_alone(n1, n2, m2):
+    """The standard tags then tell only of their own reporting rate."""
+    table = {"0P00": n1 - m2, "0P0P": m2, "1000": 712, "1010": 56, "0010": n2 - m2 - 56}
+    found = fit(table)
+    for row in (found.estimate("N"), *abundance(found).estimates):
+        assert row.se**2 == approx(n1 * n2 * (n1 - m2) * (n2 - m2) / m2**3, rel=0.01)
+
+
+def test_with_a_known_reporting_rate_the_shares_gain_little():
+    random = np.random.default_rng(1)
+    rows = [markpy.fit(study("reward", random), "p(g) rho(0.7)").estimates[0] for _ in range(120)]
+    assert np.mean([x.se for x in rows]) == approx(np.std([x.estimate for x in rows]), rel=0.12)
+
+
+def test_groups_with_only_their_shares_in_common_are_nearly_independent():
     table = {**PERMANENT, "0010": 400}
     both = markpy.fit(grouped("tag-loss", {"a": PERMANENT, "b": table}), "p(g) rho(g)")
     a, b = (fit(each).estimate("N").se ** 2 for each in (PERMANENT, table))
     expected = np.array([[a + b, a, b], [a, a, 0], [b, 0, b]])
-    assert both.covariance()[:3, :3] == approx(expected, abs=1e-4 * a)
+    assert both.covariance()[:3, :3] == approx(expected, abs=5e-3 * a)
 
 
 def test_n_has_petersens_covariance_with_p():
@@ -116,9 +132,10 @@ def test_the_floor_counts_no_animal_twice():
     assert heavy.estimate("N").lower < heavy.estimate("N").estimate < heavy.data.animals
 
 
-def test_n_has_no_profile_but_retention_does():
-    size, _, retention = profile(fit(KOKANEE)).estimates
-    assert size.lower is None
+def test_with_ample_data_the_profiles_are_near_the_ordinary_intervals():
+    size, _, retention = profile(found := fit(KOKANEE)).estimates
+    usual = found.estimate("N")
+    assert (size.lower, size.upper) == approx((usual.lower, usual.upper), rel=0.03)
     assert (retention.lower, retention.upper) == approx((0.62, 0.82), abs=0.01)
 
 

@@ -9,7 +9,7 @@ import markpy
 from markpy.gui import edits
 from markpy.project.storage import open_project, save_project
 from tests.gui.user import CONTROL, LEFT, PATIENCE_MS, texts
-from tests.support import counts
+from tests.support import THREE_OCCASIONS, counts
 
 
 def fit(user, data, *models):
@@ -63,28 +63,28 @@ def test_profile_intervals_accumulate_follow_c_hat_and_are_saved(user, tmp_path)
     user.qtbot.mouseClick(table.viewport(), LEFT, pos=spot)
     user.click("Profile Selected")
     user.wait_for_fits()
-    assert limits() == [["", ""], ["0.815", "1.000"]]
+    assert limits() == [["", ""], ["0.682", "1.000"]]
     user.qtbot.mouseClick(table.viewport(), LEFT, CONTROL, pos=spot)
     user.menu("&Results", "Profile &Intervals")
     user.wait_for_fits()
-    assert limits() == [["0.553", "0.853"], ["0.815", "1.000"]]
+    assert limits() == [["0.553", "0.878"], ["0.682", "1.000"]]
 
     edits.set_c_hat(user.session, user.session.analysis, 2)
     assert limits()[1] == ["out of date"] * 2
     user.wait_for_fits()
     wider = limits()
-    assert float(wider[1][0]) < 0.7
+    assert float(wider[1][0]) < 0.6
     reopen(user, tmp_path / "birds.markpy")
     assert (limits(), user.session.queue.jobs) == (wider, {})
 
 
 def test_what_has_no_profile_says_why(user):
-    table = fit(user, markpy.example("rodli"), "p(t)").estimates
+    table = fit(user, counts("cjs", THREE_OCCASIONS), "phi(t) p(t)").estimates
     user.click("Profile All")
     user.wait_for_fits()
-    assert texts(table)[0][-1] == "no profile: it would be too narrow"
+    assert texts(table)[1][-3:] == ["–", "–", "confounded"]
     user.tab("Diagnostics", user.details.tabs)
-    assert any("Horvitz-Thompson" in each.text() for each in user.details.findChildren(QLabel))
+    assert any("No profile interval" in each.text() for each in user.details.findChildren(QLabel))
     fit(user, markpy.example("walleye"), "chapman")
     assert not table.profile_button.isEnabled()
     assert "closed form" in table.profile_button.toolTip()

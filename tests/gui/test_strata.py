@@ -74,7 +74,7 @@ def test_unread_tags_are_typed_and_their_caveat_stays(user, strata):
     user.keys("24\n")
     user.activate()
     assert [row[0] for row in texts(strata.view)[:4]] == ["8", "24", "14", "2"]
-    assert "too small" in user.build.notices.text()
+    assert "take it as fact" in user.build.notices.text()
     user.click("Run Model")
     user.wait_for_fits()
     assert "24 unread tags" in user.details.warnings.text()

@@ -57,6 +57,7 @@ def test_with_losses_on_capture_the_deviance_is_still_chi_square(kind, model, df
     assert stats.kstest(deviances, stats.chi2(df).cdf).pvalue > 0.01
 
 
+@pytest.mark.slow
 def test_p_is_uniform_under_the_true_model():
     truth = Replicator(markpy.fit(counts("cjs", THREE_OCCASIONS), "phi(0.7) p(0.5)"))
     found = []
@@ -67,6 +68,7 @@ def test_p_is_uniform_under_the_true_model():
         assert stats.kstest([each[name] for each in found], "uniform").pvalue > 0.05
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("table", "link"), [(SPARSE, "logit"), *((NONE_DIE, x) for x in ("logit", "sin", "identity"))]
 )

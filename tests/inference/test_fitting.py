@@ -25,7 +25,7 @@ def test_a_boundary_estimate_is_labelled_and_still_counts():
     fit = markpy.fit(counts("cjs", {"111": 10, "110": 5, "100": 5}), "phi(.) p(.)")
     assert (fit.k, fit.converged, diagnostics(fit)) == (2, True, ["boundary"])
     p, phi = fit.estimate("p"), fit.estimate("phi")
-    assert (p.estimate, p.se, p.lower, p.status) == (1, None, None, "boundary")
+    assert (p.estimate, p.se, p.upper, p.status) == (1, None, 1, "boundary")
     assert (phi.estimate, phi.se) == approx((25 / 35, np.sqrt(25 * 10 / 35**3)), rel=1e-5)
     assert [beta.status for beta in fit.betas] == ["ok", "boundary"]
 
@@ -86,7 +86,7 @@ def test_a_model_with_everything_fixed_has_a_likelihood():
 
 
 def test_a_fit_that_stops_short_says_so_and_is_not_ranked(walleye, walleye_fits, monkeypatch):
-    monkeypatch.setattr(optimiser, "_search", lambda problem: problem.start)
+    monkeypatch.setattr(optimiser, "_search", lambda problem, _: (problem.start[None], np.ones(1)))
     monkeypatch.setattr(optimiser, "_MOST_NEWTON_STEPS", 2)
     fit = markpy.fit(walleye, WALLEYE_MODELS[0])
     assert not fit.converged
@@ -99,9 +99,9 @@ def test_the_optimiser_comes_back_from_far_out_on_a_logit(monkeypatch):
     data = counts("cjs", THREE_OCCASIONS)
     expected = markpy.fit(data, "phi(.) p(.)").neg2_log_lik
 
-    def stranded(problem):
+    def stranded(problem, _):
         betas = np.array([40.0, -0.7])
-        return np.linalg.solve(problem.basis.to_betas, betas)
+        return np.linalg.solve(problem.basis.to_betas, betas)[None], np.ones(1)
 
     monkeypatch.setattr(optimiser, "_search", stranded)
     assert markpy.fit(data, "phi(.) p(.)").neg2_log_lik == approx(expected)
@@ -124,7 +124,8 @@ def test_descent_solves_rosenbrocks_valley_from_every_start():
         return (1 - x) ** 2 + 100 * (y - x**2) ** 2, np.column_stack(slopes)
 
     for start in ([-1.2, 1.0], [3.0, -2.0], [0.0, 0.0]):
-        assert descend(evaluate, np.array([start]), 10.0, np.ones(2))[0] == approx([1, 1], abs=1e-3)
+        (end,), _ = descend(evaluate, np.array([start]), 10.0, np.ones(2))
+        assert end == approx([1, 1], abs=1e-3)
 
 
 def test_covariances_agree_with_errors_and_with_sums(walleye_fits):

@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 from scipy.optimize import brentq
 from scipy.special import gammaln, xlogy
+from scipy.stats import hypergeom
 
 import markpy
 from markpy import ModelError
@@ -14,8 +15,9 @@ from markpy.inference.profile import extended_profile, profile
 from tests.support import THREE_OCCASIONS, counts
 
 CUT = 1.96**2
+FROM_A_ZERO = -2 * math.log(0.025)
 ALL_SEEN = {"111": 10, "110": 5, "100": 5}
-PETERSEN = {"M0": 32, "MM": 7, "0M": 20, "F0": 20, "FF": 5, "0F": 14}
+PETERSEN = {"10": 52, "11": 12, "01": 34}
 
 
 def limits(fit, *cell, **options):
@@ -24,11 +26,14 @@ def limits(fit, *cell, **options):
 
 
 def binomial(hits, trials, c_hat=1):
+    """With no hits or no misses, these are Clopper and Pearson's limits."""
+
     def log_lik(p):
         return xlogy(hits, p) + xlogy(trials - hits, 1 - p)
 
     def excess(p):
-        return 2 * (log_lik(hits / trials) - log_lik(p)) - CUT * c_hat
+        cut = CUT if 0 < hits < trials else FROM_A_ZERO
+        return 2 * (log_lik(hits / trials) - log_lik(p)) - cut * c_hat
 
     lower = brentq(excess, 1e-15, hits / trials) if hits else 0
     return lower, brentq(excess, hits / trials, 1 - 1e-15) if hits < trials else 1
@@ -56,8 +61,9 @@ def test_p_of_one_has_the_same_lower_limit_on_every_link(link):
     fit = markpy.fit(counts("cjs", ALL_SEEN), Model("", edited=edited))
     phi, p = profile(fit).estimates
     assert (p.status, p.upper) == ("boundary", 1)
-    assert loss(fit, f"phi(.) p({p.lower})") == approx(CUT, abs=0.01)
-    assert loss(fit, f"phi({phi.upper}) p(.)") == approx(CUT, abs=0.01)
+    assert loss(fit, f"phi(.) p({p.lower})") == approx(FROM_A_ZERO, abs=0.01)
+    assert loss(fit, f"phi({phi.lower}) p(.)") == approx(CUT, abs=0.01)
+    assert phi.upper == approx(limits(markpy.fit(fit.data, "phi(.) p(.)"), "phi")[1], abs=2e-3)
 
 
 def test_petersens_n_in_the_full_likelihood():
@@ -67,7 +73,7 @@ def test_petersens_n_in_the_full_likelihood():
         samples = sum(xlogy(n, n / size) + xlogy(size - n, 1 - n / size) for n in (n1, n2))
         return gammaln(size + 1) - gammaln(size - caught + 1) + samples
 
-    fit = markpy.fit(counts("partial", PETERSEN), "p(t)")
+    fit = markpy.fit(counts("closed", PETERSEN), "p(t)")
     best = fit.estimate("N").estimate
     ends = [
         brentq(lambda size: 2 * (log_lik(best) - log_lik(size)) - CUT, best, far)
@@ -88,7 +94,10 @@ def test_another_parameter_leaves_its_boundary_when_that_fits_better():
     histories = "10111 11100 10000 10100 01000 01100 01111 01110 00100 00110 00111 00010 00011"
     numbers = [1, 1, 1, 1, 8, 4, 2, 3, 5, 1, 1, 4, 6]
     fit = markpy.fit(markpy.make_data(histories.split(), "cjs", counts=numbers), "phi(.) p(t)")
-    assert loss(fit, f"phi({limits(fit, 'phi')[1]}) p(t)") == approx(CUT, abs=0.01)
+    at_limit = markpy.fit(fit.data, f"phi({limits(fit, 'phi')[1]}) p(t)")
+    assert CUT < at_limit.neg2_log_lik - fit.neg2_log_lik < FROM_A_ZERO
+    stuck = [sum(row.status == "boundary" for row in each.estimates) for each in (fit, at_limit)]
+    assert stuck[1] < stuck[0]
 
 
 def test_n_has_no_upper_limit_if_a_category_has_no_recaptures():
@@ -97,14 +106,16 @@ def test_n_has_no_upper_limit_if_a_category_has_no_recaptures():
     lower, upper = limits(fit, "N", {})
     assert upper is None
     assert loss(fit, "p(c*t) N(10000000)") < CUT
-    assert loss(fit, f"p(c*t) N({lower})") == approx(CUT, abs=0.01)
+    summed = markpy.fit(counts("partial-conditional", table), "p(c*t)")
+    assert lower == approx(summed.estimate("N").lower, rel=0.15)
 
 
 def test_n_equal_to_the_catch_has_an_upper_limit():
     fit = markpy.fit(counts("partial", {"M0": 20, "MM": 10, "F0": 5, "FF": 3}), "p(t)")
     lower, upper = limits(fit, "N", {})
     assert (fit.estimate("N").status, lower) == ("boundary", 38)
-    assert loss(fit, f"p(t) N({upper})") == approx(CUT, abs=0.01)
+    # The chance that all 13 of the second sample were marked.
+    assert hypergeom.pmf(13, round(upper), 38, 13) == approx(0.025, abs=0.012)
 
 
 def test_confounded_parts_have_no_interval_but_their_product_does():
@@ -116,10 +127,9 @@ def test_confounded_parts_have_no_interval_but_their_product_does():
 
 
 @pytest.mark.parametrize("table", [{"10": 52, "01": 120, "11": 57}, {"10": 20, "11": 15}])
-def test_a_horvitz_thompson_n_is_refused_even_on_a_boundary(table):
-    found = profile(markpy.fit(counts("two-sample", table), "p(t)"), "N")
-    assert (found.estimates[0].lower, found.estimates[0].upper) == (None, None)
-    assert "too narrow" in found.warnings[0]
+def test_a_horvitz_thompson_n_has_about_the_limits_of_the_full_likelihood(table):
+    summed, full = (markpy.fit(counts(kind, table), "p(t)") for kind in ("two-sample", "closed"))
+    assert limits(summed, "N", {}) == approx(limits(full, "N", {}), rel=0.03)
 
 
 def test_a_fit_from_a_comparison_keeps_its_c_hat(walleye_fits):

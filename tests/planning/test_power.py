@@ -30,6 +30,7 @@ def rows(finding):
     return {row["label"]: row for row in finding.settings["results"]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("tool", "title"), [(tool, title) for tool in (POWER, CATCHABILITY) for title in tool.presets]
 )

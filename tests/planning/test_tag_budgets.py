@@ -41,7 +41,8 @@ def test_the_se_is_that_of_a_fit_to_the_expected_counts(tags, model, given, chan
     start = DOUBLE_TAGGING.start_from(fit)
     assert (start["N"], start["n2"], start["tags"]) == ("50000", "10000", tags)
     found = ask(DOUBLE_TAGGING, TAGS | start, budget=90000, current_double=2000).statistics
-    assert found["current_se"] == pytest.approx(fit.estimate("N").se, rel=1e-3)
+    # The plan leaves out the little that a fit gains by counting each tagging's share.
+    assert 1 < found["current_se"] / fit.estimate("N").se < 1.015
 
 
 def test_the_best_number_to_double_tag_is_that_of_a_full_search():

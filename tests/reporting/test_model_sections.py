@@ -54,7 +54,10 @@ def test_a_subset_that_is_wholly_left_out_says_so():
     fit = markpy.fit(grouped("two-sample", sites), "p(g*t)")
     fit = fit.with_finding(abundance(fit, by="site", max_expansion=30))
     (subsets,) = parts(fit, Listing, "Abundance by subset")
-    assert [row[-1].text for row in subsets.grid.rows] == ["", "", "all left out"]
+    assert [row[-1].text for row in subsets.grid.rows] == [
+        *["profile interval"] * 2,
+        "all left out",
+    ]
 
 
 def test_a_covariate_brings_its_plots_whatever_it_is_called():
@@ -87,4 +90,4 @@ def test_the_review_puts_concerns_first_with_what_to_do():
     data = counts("cjs", {"111": 10, "110": 5, "100": 5})
     first, *_, last = review(markpy.fit(data, "phi(.) p(.)"))
     assert (first.topic, first.is_concern, last.is_concern) == ("Boundaries", True, False)
-    assert "Profile intervals" in first.text
+    assert "quote the interval" in first.text

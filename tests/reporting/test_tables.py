@@ -49,7 +49,7 @@ def test_boundary_fixed_and_confounded_estimates_are_labelled():
     fit = markpy.fit(counts("cjs", {"111": 10, "110": 5, "100": 5}), "phi(t) p(t)")
     rows = [[cell.text for cell in row] for row in estimates_table(fit.estimates).rows]
     assert rows[1] == ["phi", "2", "–", "–", "–", "–", "confounded"]
-    assert rows[2] == ["p", "2", "1.000", "–", "–", "–", "on a boundary"]
+    assert rows[2] == ["p", "2", "1.000", "–", "0.692", "1.000", "on a boundary"]
     fit = markpy.fit(counts("cjs", THREE_OCCASIONS), "p(0.45)")
     assert [c.text for c in estimates_table(fit.estimates).rows[1]] == [
         "p",

@@ -9,7 +9,7 @@ from markpy.arrays import Bools, Floats
 from markpy.autodiff import Traced
 from markpy.bayes.general.class_order import ClassOrder
 from markpy.errors import ModelError
-from markpy.inference.descent import descend, usable
+from markpy.inference.descent import descend, leader, usable
 from markpy.inference.problem import Problem
 
 _RESTARTS = 7
@@ -46,10 +46,10 @@ class Posterior:
         count = _RESTARTS * (problem.may_have_local_optima and problem.width < _LARGE)
         starts = np.vstack([problem.given_starts, problem.start, problem.scatter(random, 1, count)])
         curvature = problem.rough_hessian(0.03 * problem.design.data.animals)
-        mode, ends = descend(self.costs_and_slopes, starts, curvature, problem.coordinate_reach)
+        modes, ends = descend(self.costs_and_slopes, starts, curvature, problem.coordinate_reach)
         if not np.isfinite(ends.min()):
             raise ModelError("The posterior cannot be computed. Look at the priors and any offset.")
-        mode = self.order.arranged(mode)
+        mode = self.order.arranged(modes[leader(ends)])
         hessian = autodiff.hessian(self.cost, mode, problem.width, problem.report)
         values, directions = np.linalg.eigh(np.nan_to_num(hessian, posinf=0.0, neginf=0.0))
         least = _LEAST_INFORMATION * problem.reach(directions) ** 2

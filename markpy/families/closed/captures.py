@@ -33,6 +33,7 @@ from markpy.families.likelihood import (
     joined,
     log_falling_factorial,
     multinomial_deviance,
+    reward_for_missing_few,
 )
 
 _NONE_MISSED = 1e-3
@@ -77,8 +78,8 @@ class _Captures(Likelihood):
         if some_missed or (fitted["p"].value > 1 - _NONE_MISSED).any():
             return []
         return [
-            "N is estimated as the number caught. Some animals may still have been missed: a "
-            "profile interval for N shows how many."
+            "N is estimated as the number caught. Some animals may still have been missed, and "
+            "its interval shows how many."
         ]
 
     def _structure_as_caught(self, real: Reals) -> Traced:
@@ -112,6 +113,7 @@ class FullLikelihood(_Captures):
     def __init__(self, data: Dataset) -> None:
         super().__init__(data)
         self.uncaught, self.recounted = self._uncaught, self._recounted
+        self.size_reward = lambda real: reward_for_missing_few(real["f0"].value, self._caught)
         rows = data.group_rows
         self._in_group = np.eye(len(rows))[data.group_of]
         unseen = (1 - self._rough_p) ** self._session.sampled[rows].sum(axis=1)

@@ -14,10 +14,10 @@ from markpy.arrays import Floats
 from markpy.autodiff import Traced, anp, safe_log, total, untraced
 from markpy.data.dataset import Dataset
 from markpy.design.links import LOG
-from markpy.design.parameters import Cells, Parameter
+from markpy.design.parameters import STEADY, Cells, Parameter
 from markpy.design.predictor import Lookup
 from markpy.families.family import Family, LocalOptima, Topic
-from markpy.families.likelihood import Derived, Reals, log_falling_factorial
+from markpy.families.likelihood import Derived, Reals, log_falling_factorial, reward_for_missing_few
 from markpy.families.open import blueprints, entries, live
 from markpy.families.open.entries import EntryLikelihood, Rates, accumulate, earlier, flat
 
@@ -28,12 +28,15 @@ _NIL = 1e-4
 class PopanLikelihood(EntryLikelihood):
     """Its kinds of animal are the groups."""
 
+    most_regular_cv = 0.15
+
     def __init__(self, data: Dataset) -> None:
         super().__init__(data, (data.group_rows, data.group_of))
         new = self._catches.caught - self._catches.marked
         self._constant = -sum(math.lgamma(count + 1) for count in new.ravel())
         self._in_group = np.eye(len(self._rows))[data.group_of]
         self.uncaught, self.recounted = self._uncaught, self._recounted
+        self.size_reward = lambda real: reward_for_missing_few(real["N"].value, self._animals)
 
         shares = new / self._animals[:, None] + 0.5 / data.occasions
         missed = self._animals * (1 - self._rough_p) / (2 * self._rough_p)
@@ -148,7 +151,8 @@ def _entered_per_survivor(log_survival: Traced) -> Traced:
 
 def _entry_cells(data: Dataset) -> Cells:
     time = np.arange(data.occasions)
-    return Cells({"time": time}, remainder=time == 0)
+    lengths = np.append(data.spans[:1], data.spans)  # that of time 0 is never used
+    return Cells({"time": time}, remainder=time == 0, lengths=lengths)
 
 
 POPAN = Family(
@@ -166,7 +170,12 @@ POPAN = Family(
             "pent",
             "Share entering",
             _entry_cells,
-            {**entries.PRESETS, ".": "the same share in each interval"},
+            {
+                STEADY: "animals enter at a constant rate",
+                **entries.PRESETS,
+                ".": "the same share in each interval, however long",
+            },
+            default=STEADY,
             link=LOG,
             shares_over="time",
         ),
@@ -193,7 +202,7 @@ POPAN = Family(
         "phi(t) p(.) pent(t)",
         "phi(.) p(t) pent(t)",
         "phi(t) p(t) pent(t)",
-        "phi(.) p(.) pent(.)",
+        "phi(.) p(.) pent(steady)",
         "phi(g) p(g) pent(t)",
         "phi(g) p(g) pent(g*t)",
         "phi(g*t) p(g) pent(g*t)",

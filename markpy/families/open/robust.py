@@ -17,7 +17,14 @@ from markpy.design.predictor import UNUSED, Lookup
 from markpy.families.closed import capture_checks
 from markpy.families.closed.sessions import Sessions
 from markpy.families.family import Family, Topic
-from markpy.families.likelihood import Derived, Likelihood, Reals, joined, log_falling_factorial
+from markpy.families.likelihood import (
+    Derived,
+    Likelihood,
+    Reals,
+    joined,
+    log_falling_factorial,
+    reward_for_missing_few,
+)
 from markpy.families.open import blueprints
 from markpy.families.open import robust_checks as checks
 from markpy.families.open.hidden import forward
@@ -214,6 +221,9 @@ class FullRobustDesign(_RobustDesign):
     def __init__(self, data: Dataset) -> None:
         super().__init__(data)
         self.recounted, rows = self._recounted, data.group_rows
+        self.size_reward = lambda real: total(
+            reward_for_missing_few(real["f0"].value, self._caught)
+        )
         visits = self._within.sampled[rows] @ np.eye(data.sessions)[data.session_of]
         unseen = (1 - self._rough_p) ** np.maximum(visits, 1)
         start = self._caught * unseen / (1 - unseen) + 1

@@ -15,7 +15,7 @@ If that root lies below the largest q, then z is that q, and the row's empty cel
 """
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -74,6 +74,8 @@ class DarrochLikelihood(ProfiledLikelihood):
         start = float(common.pooled_capture_rates(data)[0])
         self.lookups = {"p": Lookup(data.group_rows, cells, animals, start)}
         self._declare_sizes()
+        if unread := sum(sum(tally.values) for tally in data.tallies):
+            self.guesses = partial(self._misplaced, unread / max(self._m.sum() - unread, 1))
 
     def log_likelihood(self, real: Reals) -> Traced:
         columns, seen = self._columns(real), self._u > 0
@@ -173,8 +175,8 @@ class DarrochLikelihood(ProfiledLikelihood):
                 yield (
                     "p-stuck",
                     f"{whose}The capture probability is stuck at 1 in {listing(labels, most=6)}, "
-                    "as if every animal there had been tagged. Unless that is so, do not trust "
-                    f"the stratum sizes or the standard error of N.{self._advice(pools)}",
+                    "as if every animal there had been tagged. Unless that is so, go by the "
+                    f"intervals, and not by the estimates or their errors.{self._advice(pools)}",
                 )
 
     def _advice(self, pools: Ints | None = None) -> str:
@@ -212,6 +214,14 @@ class DarrochLikelihood(ProfiledLikelihood):
         self._weights = np.vstack([totals, np.diag(matrix.released.ravel())[listed.ravel()]])
         self._is_stratum = np.arange(len(self.derived)) >= len(totals)
         self._floors = np.array([each.floor for each in self.derived])
+
+    def _misplaced(self, unread_per_read: float, real: Reals) -> Traced:
+        """Unread tags were shared like those read, so each column's split is partly a guess."""
+        columns = self._columns(real)
+        logs = anp.log(columns.p) - (self._u > 0)[..., None] * anp.log(columns.room)
+        shares = self._m / np.maximum(total(self._m), 1)[..., None]
+        errors = np.sqrt(self._m * unread_per_read) * (logs - total(shares * logs)[..., None])
+        return anp.reshape(errors, (*errors.shape[:-3], -1))
 
     def _odds(self, real: Reals) -> Traced:
         """Untagged animals for each tagged one."""

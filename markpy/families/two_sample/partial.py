@@ -22,7 +22,12 @@ from markpy.design.links import LOG
 from markpy.design.parameters import Cells, Parameter
 from markpy.design.predictor import Lookup
 from markpy.families.family import Family
-from markpy.families.likelihood import Likelihood, Reals, log_falling_factorial
+from markpy.families.likelihood import (
+    Likelihood,
+    Reals,
+    log_falling_factorial,
+    reward_for_missing_few,
+)
 from markpy.families.two_sample import blueprints, categories, common
 from markpy.families.two_sample.categories import CAUGHT_AT, FIRST_CAUGHT_AT
 
@@ -40,6 +45,7 @@ class PartialLikelihood(Likelihood):
         self._constant = -sum(math.lgamma(count + 1) for count in outcomes)
         self.lookups = self._make_lookups()
         self.uncaught, self.recounted = self._uncaught, self._recounted
+        self.size_reward = lambda real: reward_for_missing_few(real["N"].value, self._caught)
         self._in_group = np.eye(len(data.group_rows))[data.group_of]
         self.derived, covers = self._outcomes.sizes()
         self._covers = _flat(covers, 2)

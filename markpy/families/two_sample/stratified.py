@@ -70,8 +70,8 @@ def _review_strata(data: Dataset) -> list[str]:
     if unread := sum(sum(tally.values) for tally in data.tallies):
         cautions.append(
             f"{counted(unread, 'unread tag')} had no known release stratum, and the matrix has "
-            "them shared out like the tags that were read. Standard errors take that as fact, "
-            "so they are too small, and tests and AICc favour too many strata."
+            "them shared out like the tags that were read. Standard errors allow for that. "
+            "Tests, AICc and posteriors take it as fact, and so favour too many strata."
         )
     return cautions
 

@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from markpy.arrays import Floats, distinct, total_by
-from markpy.autodiff import Traced, anp, safe_log, total
+from markpy.autodiff import LinearMap, Traced, anp, safe_log, total
 from markpy.data.dataset import Dataset
 from markpy.data.tag_codes import (
     NONE,
@@ -78,6 +78,7 @@ class TagLossLikelihood(Likelihood):
         )
         self.expansion = self._expansion
         self.derived_overlap = partial(self.marking.overlap, self._animals)
+        self.counted_overlap = self._overlap_of_shares
         self.count_table = self._count_table
         floors = self.marking.fewest(self._animals)
         self.derived = [
@@ -187,6 +188,20 @@ class TagLossLikelihood(Likelihood):
     def _surplus(self, real: Reals) -> Floats:
         was_released = self._released + self._unrecognised(real)
         return np.asarray((was_released * self._expansion(real) - 1) * self._seen)
+
+    def _overlap_of_shares(self, real: Reals) -> LinearMap:
+        """If by chance more animals get a reward tag, more such tags come back. That is no error
+        in N, since the count of the releases moves with it."""
+        # A tagged outcome is in proportion to its tagging's share, and the untagged are the rest.
+        showing = real["p"].value * (1 - self._all_lost(real))
+        untagged = np.maximum(np.exp(self._log_outcomes(real)[:, -1:]), 1e-100)
+        scores = self._tagged / self._shares - self._is[:, -1:] * showing / untagged
+        released = (self.data.counts @ self._tagged).sum()
+        # A root of the shares' multinomial covariance.
+        root = (np.eye(len(self._shares)) - self._shares[:, None]) * np.sqrt(
+            self._shares / released
+        )
+        return LinearMap((scores @ root).T * self.data.counts * self._seen)
 
     def _count_table(self, real: Reals) -> CountTable:
         data, seen = self.data, np.flatnonzero(self._seen)

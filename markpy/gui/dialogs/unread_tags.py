@@ -43,7 +43,7 @@ class UnreadTagsDialog(QDialog):
         advice = Label(
             "These animals should not be in the Untagged row. A new data set will have them "
             "shared among the releases like the tags that were read, to the nearest animal. "
-            "That treats a guess as data, so its standard errors will be too small.",
+            "Standard errors allow for the guess, but tests and AICc treat it as data.",
             wrap=True,
             muted=True,
         )

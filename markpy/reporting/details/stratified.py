@@ -26,7 +26,7 @@ from markpy.inference.result import Fit
 from markpy.inference.revisit import revisiting
 from markpy.inference.structure import find_structure
 from markpy.reporting.grid import Cell, Grid, Heading, number
-from markpy.reporting.plot_style import COLOURS, style
+from markpy.reporting.plot_style import COLOURS, draw_interval, style
 from markpy.reporting.section import Caution, Chart, Listing, Section, Theme
 
 if TYPE_CHECKING:
@@ -174,9 +174,8 @@ def _draw(
     for at, row in enumerate(rows):
         if row.estimate is not None:
             axes.bar(at, row.estimate, 0.6, color=COLOURS[row.status is not Status.OK])
-        if row.lower is not None and row.upper is not None:
-            axes.vlines(at, row.lower, row.upper, color=theme.ink, linewidth=1.2)
-        elif row.status in _REMARKS:
+        draw_interval(axes, at, row, theme.ink, 1.2, upright=True)
+        if row.lower is None and row.status in _REMARKS:
             top, text = (at, row.estimate or 0), textwrap.fill(_REMARKS[row.status], 9)
             note = axes.annotate(text, top, (0, 4), textcoords="offset points", ha="center")
             note.set(color=theme.ink, fontsize=8)

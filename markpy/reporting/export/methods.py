@@ -144,10 +144,16 @@ class _Writer:
                 "Standard errors of the fitted models come from the observed information matrix "
                 "and the delta method."
             )
-        scales = {row.scale for row in rows if row.se}
+        scales = {row.scale for row in rows if row.se and not row.profile}
         if Scale.LOGIT in scales:
             yield "The 95% confidence intervals of probabilities are symmetric on the logit scale."
         yield from self._intervals()
+        if profiled := [x.name for x in self._likelihoods if any(r.profile for r in x.estimates)]:
+            yield self._say(wording("methods")["profiled"]["models"], models=_models(profiled))
+        if rivalled := [
+            x.name for x in self._likelihoods if any(r.other_peak for r in x.estimates)
+        ]:
+            yield self._say(wording("methods")["profiled"]["peaks"], models=_models(rivalled))
         if covariates := dict.fromkeys(name for row in rows for name in row.at):
             yield (
                 f"Estimates that depend on {listing(covariates)} are tabulated at the mean over "
@@ -155,7 +161,7 @@ class _Writer:
             )
         statuses = {row.status for row in rows}
         if Status.BOUNDARY in statuses:
-            yield "An estimate on a boundary has no standard error, and others take it as known."
+            yield "An estimate on a boundary has no standard error."
         if Status.CONFOUNDED in statuses:
             yield "No value is given for parameters that the data cannot separate."
 
@@ -170,7 +176,7 @@ class _Writer:
         names: dict[str, list[str]] = {}
         for fit in self._unsampled:
             sizes = [r for r in fit.estimates if r.parameter == "N" and r.lower is not None]
-            if sizes:
+            if sizes and not sizes[0].profile:
                 names.setdefault(_interval_kind(fit, sizes[0]), []).append(fit.name)
         for kind, models in names.items():
             if phrase := wording("methods")["intervals"].get(kind):

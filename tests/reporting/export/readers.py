@@ -1,7 +1,7 @@
 """Reads exported files back, with libraries other than those that wrote them."""
 
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from html.parser import HTMLParser
 
 from pypdf import PdfReader
@@ -73,7 +73,8 @@ def pdf_pages(source):
 
 def sheets(path):
     with CalamineWorkbook.from_path(str(path)) as book:
-        return {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
+        sheet = partial(book.get_sheet_by_name, load_merged_cells=False)
+        return {name: sheet(name).to_python() for name in book.sheet_names}
 
 
 def records(sheet):
