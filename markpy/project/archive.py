@@ -19,12 +19,13 @@ from markpy.planning.plan import Plan
 from markpy.planning.registry import tool_for
 from markpy.project.document import Analysis, Entry, Project
 from markpy.project.fields import DamageError, Fields
+from markpy.project.migration import fitted_in_format_1
 from markpy.project.stored_data import read_data, write_data
 from markpy.project.stored_fit import read_finding, read_fit, write_finding, write_fit
 from markpy.project.stored_model import read_model, read_unrun, write_model, write_unrun
 from markpy.version import __version__
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MOST_BYTES = 1_000_000_000
 """For the file, and for its contents unpacked."""
 
@@ -154,6 +155,7 @@ class _Reader:
         self._name = name
         self._unread = {member.filename: member for member in archive.infolist()}
         self._data_sets: list[Dataset] = []
+        self._version = FORMAT_VERSION
 
     def project(self) -> Project:
         if sum(member.file_size for member in self._unread.values()) > MOST_BYTES:
@@ -169,6 +171,7 @@ class _Reader:
                 f"{self._name} was saved by a newer markpy, in format {index.whole('version')}. "
                 f"This one reads formats up to {FORMAT_VERSION}. Update markpy to open it."
             )
+        self._version = index.whole("version")
         for record in index.records("data_sets"):
             self._data_sets.append(read_data(record, self._member(record.text("file"))))
         plans = index.records("plans") if index.has("plans") else []
@@ -193,7 +196,10 @@ class _Reader:
     def _fit(self, stored: Fields, model: Model) -> Fit:
         loadings = self._member(stored.text("file"))
         draws = self._member(stored.text("draws")) if stored.has("draws") else None
-        return read_fit(stored, loadings, draws, model, self._data(stored))
+        fit = read_fit(stored, loadings, draws, model, self._data(stored))
+        if self._version == 1 and (fit.k is not None or fit.draws is not None):
+            return replace(fit, model=fitted_in_format_1(model, fit.data))
+        return fit
 
     def _analysis(self, record: Fields) -> Analysis:
         check_c_hat(record.number("c_hat"))
@@ -207,6 +213,7 @@ class _Reader:
     def _entry(self, record: Fields) -> Entry:
         model = read_model(record.record("model"))
         fit = self._fit(record.record("fit"), model) if record.has("fit") else None
+        model = fit.model if fit else model
         failure = record.text("failure") if record.has("failure") else None
         k = record.whole("k") if record.has("k") else None
         check_overrides(k, None)

@@ -1,6 +1,7 @@
 """A fit inside a project file: JSON, and its loadings and draws as `.npy` arrays."""
 
 import io
+from dataclasses import asdict
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from markpy.design.notation import parse_model
 from markpy.families.registry import family_for
 from markpy.inference.estimate import Estimate, Scale, Status
 from markpy.inference.finding import Finding, plain_number
+from markpy.inference.profile_curve import ProfileCurve
 from markpy.inference.result import Diagnostic, Fit
 from markpy.project.fields import DamageError, Fields
 
@@ -104,6 +106,8 @@ def _write_estimate(row: Estimate) -> dict[str, object]:
         "scale": row.scale.value,
         "floor": row.floor,
         **({} if row.r_hat is None else {"ess": row.ess, "r_hat": row.r_hat}),
+        **({} if row.profile is None else {"profile": asdict(row.profile)}),
+        **({} if row.other_peak is None else {"other_peak": row.other_peak}),
     }
 
 
@@ -123,7 +127,16 @@ def _read_estimate(row: Fields) -> Estimate:
         floor=row.number("floor"),
         ess=row.optional_number("ess"),
         r_hat=row.optional_number("r_hat"),
+        profile=_read_profile(row.record("profile")) if row.has("profile") else None,
+        other_peak=row.optional_number("other_peak"),
     )
+
+
+def _read_profile(record: Fields) -> ProfileCurve:
+    roots, values = record.numbers("roots"), record.numbers("values")
+    if not roots or len(roots) != len(values):
+        raise DamageError("the profile of an estimate is not a curve")
+    return ProfileCurve(roots, values, record.flag("is_open"))
 
 
 def _read_loadings(content: bytes, rows: int) -> Floats:

@@ -86,6 +86,7 @@ def whole_project():
         markpy.fit(birds, "cjs-tests"),
         markpy.fit(markpy.example("sunfish"), "schnabel"),
         few_draws(markpy.example("smolts"), Model("p(.)", settings={"jump-after": 10, "ess": 100})),
+        markpy.fit(markpy.make_data(["111", "110", "100"], "cjs", counts=[9, 5, 5]), "phi(.)"),
     )
     study = markpy.plan("simulation", {"replicates": 20}, start_from=pooled)
     analyses = [*sample.analyses, *markpy.Project.from_fits(fits).analyses]

@@ -69,6 +69,28 @@ def test_a_model_that_was_not_run_comes_back_whatever_its_indices(project, tmp_p
     assert found.model.edited.numbered_in_order() == sheet.numbered_in_order()
 
 
+@pytest.mark.parametrize(
+    ("then", "now"), [("phi(.)", "phi(.) pent(.)"), ("pent(I(t>3)=0)", "pent(., I(t>3)=0)")]
+)
+def test_format_1_meant_equal_shares_by_a_pent_with_no_formula(tmp_path, then, now):
+    spawners = markpy.example("simulated-spawners")
+    fit = markpy.fit(markpy.configure(spawners, intervals=range(1, spawners.occasions)), now)
+    save_project(markpy.Project.from_fits([fit]), path := tmp_path / "old.markpy")
+    (analysis,) = json.loads(members(path)["project.json"])["analyses"]
+    analysis["models"][0]["model"]["text"] = then
+    path.write_bytes(with_index(path, version=1, analyses=[analysis]))
+    (read,) = open_project(path).analyses[0].fits
+    assert read.name == now
+    assert markpy.fit(read.data, read.model).neg2_log_lik == approx(fit.neg2_log_lik)
+
+
+def test_format_2_keeps_profiles_and_a_model_that_was_not_run():
+    first, *_, last = open_project(SAVED / "format-2.markpy").analyses
+    assert first.unrun.formulas == UNRUN.formulas
+    p, wider = (fit.estimate("p") for fit in (last.fits[0], last.fits[0].widened(2)))
+    assert 0 < wider.lower < p.lower < p.upper == 1
+
+
 def test_there_is_a_saved_project_of_every_format():
     expected = [f"format-{n}.markpy" for n in range(1, archive.FORMAT_VERSION + 1)]
     assert sorted(path.name for path in SAVED.iterdir()) == expected
@@ -106,7 +128,7 @@ def test_a_project_of_each_format_opens_whole(path):
 @pytest.mark.parametrize("path", sorted(SAVED.iterdir()), ids=lambda path: path.stem)
 def test_a_project_of_each_format_keeps_its_checks_edits_and_plans(path):
     project = open_project(path)
-    mice, by_hand, trout, birds, sunfish, run = (each.fits[0] for each in project.analyses[3:])
+    mice, by_hand, trout, birds, sunfish, run = (each.fits[0] for each in project.analyses[3:9])
     c_hats = {each.kind: each.statistics.get("c_hat") for each in mice.findings}
     stored = {"bootstrap": 1.990, "median_c_hat": 1.719, "fletcher_c_hat": 2.466, "profile": None}
     assert c_hats == approx(stored, abs=1e-3)
@@ -189,7 +211,7 @@ def test_saving_into_a_missing_folder_says_so(project, tmp_path):
         (lambda path: path.read_bytes()[:2000], "is damaged"),
         (lambda _: b"ch,freq\n10,4\n", "not a markpy project"),
         (lambda _: zipped({"word/document.xml": "x"}), "not a markpy project"),
-        (lambda path: with_index(path, version=2), "newer markpy, in format 2"),
+        (lambda path: with_index(path, version=99), "newer markpy, in format 99"),
         (lambda path: with_index(path, analyses=None), "damaged.*'analyses'"),
         (lambda path: with_index(path, data_sets=[]), "damaged.*data set is missing"),
         (lambda path: zipped({**members(path), "project.json": "[" * 10**5}), "is damaged"),
@@ -250,6 +272,7 @@ def test_any_changed_byte_is_either_noticed_or_harmless(project, saved):
     assert noticed > 200
 
 
+@pytest.mark.slow
 def test_any_value_of_the_wrong_kind_gives_a_message_and_never_a_traceback(saved):
     parts = members(saved)
     index, seen = json.loads(parts["project.json"]), set()
