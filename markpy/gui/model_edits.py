@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from uuid import UUID
+from uuid import UUID, uuid4
 
 from markpy.design.model import Model
 from markpy.gui.names import spelling
@@ -38,6 +38,14 @@ def add_and_run(
         session.edit(
             "Add Model" + "s" * (len(asked) > 1), Snapshot(project, analysis.key, selected)
         )
+
+
+def fit_all_again(session: Session, analysis: Analysis) -> None:
+    """The entries are new, so that Undo brings back the old fits with their findings."""
+    entries = tuple(replace(x, key=uuid4(), fit=None, failure=None) for x in analysis.entries)
+    session.run(analysis, entries)
+    project = session.project.with_analysis(replace(analysis, entries=entries))
+    session.edit("Fit All Again", Snapshot(project, analysis.key))
 
 
 def duplicate(session: Session, analysis: Analysis, entry: Entry) -> Entry:

@@ -280,3 +280,14 @@ def test_a_bootstrap_survives_groups_off_and_on(opened, path, undone):
         opened.session.undo_stack.undo()
     opened.click("Save")
     assert replicates(saved(path)) == [20]
+
+
+def test_fit_all_again_gives_new_fits_and_undo_the_old_with_their_findings(opened):
+    session = opened.session
+    (old,) = session.analysis.fits
+    opened.menu("&Model", "Fit All Again")
+    opened.wait_for_fits()
+    (new,) = session.analysis.fits
+    assert (new is old, new.estimates, new.findings) == (False, old.estimates, ())
+    session.undo_stack.undo()
+    assert replicates(session.analysis) == [20]

@@ -3,7 +3,7 @@
 from functools import partial
 
 from markpy.families.registry import family_for
-from markpy.gui import edits
+from markpy.gui import edits, model_edits
 from markpy.gui.commands import Command
 from markpy.gui.menus.context import Context, Item
 
@@ -85,6 +85,13 @@ def model_menu(app: Context) -> list[Item]:
             button="Run",
         ),
         Command(
+            "fit-all-again",
+            "Fit &All Again",
+            partial(_fit_all_again, app),
+            "Replace results that an earlier release saved. Their checks must then be run again.",
+            obstacle=app.no_model,
+        ),
+        Command(
             "cancel",
             "&Cancel Fits",
             session.cancel,
@@ -129,6 +136,11 @@ def _ask_for_starts(app: Context) -> None:
     if not app.workspace.build.isVisible():
         app.workspace.retrieve()
     app.workspace.build.ask_for_starts()
+
+
+def _fit_all_again(app: Context) -> None:
+    if app.session.analysis:
+        model_edits.fit_all_again(app.session, app.session.analysis)
 
 
 def _delete_model(app: Context) -> None:
