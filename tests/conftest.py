@@ -17,6 +17,16 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+SLOW = ("tests/gui/", "tests/manual/", "tests/families/test_every_type.py")
+"""`check.py --quick` leaves these out, but for the window's main job, and any test marked slow."""
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.nodeid.startswith(SLOW) and "test_main_job.py" not in item.nodeid:
+            item.add_marker(pytest.mark.slow)
+
 
 def pytest_collection_finish():
     gc.freeze()  # or every full collection walks all the modules and tests

@@ -86,7 +86,7 @@ def drop(widget, *paths):
     content.setUrls([QUrl.fromLocalFile(path) for path in paths])
     spot = widget.mapTo(window, QPointF(8, 8))
     details = Qt.DropAction.CopyAction | Qt.DropAction.MoveAction, content, LEFT, NO_KEYS
-    for event in (QDragEnterEvent(spot, *details), QDropEvent(spot, *details)):
+    for event in (QDragEnterEvent(spot.toPoint(), *details), QDropEvent(spot, *details)):
         QApplication.sendEvent(window.windowHandle(), event)
         assert event.isAccepted()
         assert event.dropAction() == Qt.DropAction.CopyAction

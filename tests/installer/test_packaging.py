@@ -16,6 +16,7 @@ from markpy.gui.self_test import SelfTestError
 from tests.support import ROOT
 
 
+@pytest.mark.slow
 def test_the_wheel_carries_the_resources_and_manual_and_runs_outside_the_checkout(tmp_path):
     build = [sys.executable, "-m", "hatchling", "build", "--target", "wheel", "-d", tmp_path]
     subprocess.run(build, cwd=ROOT, check=True, capture_output=True)

@@ -22,6 +22,7 @@ from PySide6.QtWidgets import (
     QLabel,
     QLineEdit,
     QListWidget,
+    QMenu,
     QPlainTextEdit,
     QPushButton,
     QTabBar,
@@ -164,7 +165,7 @@ class Student:
         own = [each for each in self._visible(QPushButton) if each.text() == first and each.menu()]
         menu = own[0].menu() if own else item_of_bar(self.window, first)
         for title in rest[:-1]:
-            menu = item_of(menu, title).menu()
+            menu = _opened_by(self.window, item_of(menu, title))
         action = item_of(menu, rest[-1])
         assert action.isEnabled(), f"{rest[-1]} is disabled"
         action.trigger()
@@ -172,7 +173,13 @@ class Student:
 
 def item_of_bar(window, title):
     (action,) = [each for each in window.menuBar().actions() if plain(each.text()) == title]
-    return action.menu()
+    return _opened_by(window, action)
+
+
+def _opened_by(window, action):
+    """In PySide6 6.9, `action.menu()` makes the menu seem deleted once the action is let go."""
+    (menu,) = [each for each in window.findChildren(QMenu) if each.menuAction() is action]
+    return menu
 
 
 def _click_cell(view, row, column):
