@@ -43,22 +43,37 @@ def descend(
 
 
 def descend_each(
-    evaluate: EvaluateEach,
-    starts: Floats,
-    inverse: Floats,
-    reach: Floats,
-    to_beat: Floats,
-    gain_left: Floats | float = _GAIN_LEFT_BY_EACH,
+    evaluate: EvaluateEach, starts: Floats, inverse: Floats, reach: Floats, to_beat: Floats
 ) -> tuple[Floats, Floats, Bools]:
     """For each start: the lowest point of its own function, the value, and whether that is a
-    minimum below `to_beat`. `inverse` is a first guess at the inverse of every Hessian, or of each.
+    minimum below `to_beat`. `inverse` is a first guess at the inverse of every Hessian.
     """
 
     def enough(values: Floats) -> Floats:
-        return np.where(values < to_beat, gain_left, _enough_behind(values - to_beat))
+        return np.where(values < to_beat, _GAIN_LEFT_BY_EACH, _enough_behind(values - to_beat))
 
     points, values, gains = _walk(evaluate, starts, inverse, reach, enough)
     return points, values, (values < to_beat) & (gains < _GAIN_LEFT_IF_STALLED)
+
+
+def descend_in_teams(
+    evaluate: EvaluateEach,
+    starts: Floats,
+    inverses: Floats,
+    reach: Floats,
+    teams: Ints,
+    gains: Floats,
+) -> Floats:
+    """The lowest point of each team, whose starts share a function. Each start has its own first
+    guess at the inverse Hessian, and the gain that it may leave. Teams are numbered in order."""
+    firsts = np.flatnonzero(np.diff(teams, prepend=-1))
+
+    def enough(values: Floats) -> Floats:
+        gaps = np.nan_to_num(values - np.minimum.reduceat(values, firsts)[teams])
+        return np.maximum(gains, gaps / 10)
+
+    points, values, _ = _walk(evaluate, starts, inverses, reach, enough)
+    return points[firsts + [leader(own) for own in np.split(values, firsts[1:])]]
 
 
 def _enough_behind(gaps: Floats) -> Floats:

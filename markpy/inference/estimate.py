@@ -25,6 +25,9 @@ class Status(StrEnum):
     UNCONVERGED = "unconverged"
 
 
+AT_AN_END = (Status.BOUNDARY, Status.UNBOUNDED)
+
+
 class Scale(StrEnum):
     """The scale on which an interval is symmetric."""
 

@@ -11,11 +11,11 @@ import numpy as np
 
 from markpy.arrays import Floats
 from markpy.design.parameters import MIX
-from markpy.inference.estimate import Estimate, Status, Z
+from markpy.inference.estimate import AT_AN_END, Estimate, Status, Z
 from markpy.inference.measure import Row
 from markpy.inference.problem import Problem
 from markpy.inference.profile_surface import Surface
-from markpy.inference.profiler import AT_AN_END, Profiler
+from markpy.inference.profiler import Profiler
 
 _MOVED = 0.7
 """Standard errors. If an estimate moves less, its profile is at most 6% wider on that side."""
@@ -41,7 +41,7 @@ def is_sparse(problem: Problem, parameter: str, value: float, se: float) -> bool
 
 def with_profiles(surface: Surface, own: Sequence[Row], rows: Sequence[Row]) -> list[Estimate]:
     """The estimates of `rows`, which are the fit's `own` or follow from them."""
-    problem, profiler = surface.problem, Profiler(surface, own, Z, further=True)
+    problem, profiler = surface.problem, Profiler(surface, own, Z, is_unasked=True)
     profiler.follow([row for row in (*own, *rows) if is_irregular(problem, row.estimate)])
     peaks = surface.peaks[surface.drops < Z**2 / 2]
     points = np.vstack([surface.optimum.point, peaks, *profiler.probes])
@@ -60,5 +60,5 @@ def with_profiles(surface: Surface, own: Sequence[Row], rows: Sequence[Row]) -> 
 
 def _moves(row: Row, places: Floats) -> bool:
     """Whether any of these places is far from the first, which is the estimate's."""
-    move = row.measure.ruler.per_place(places[0]) * np.abs(places - places[0]).max()
-    return row.estimate.status is Status.OK and move > _MOVED * (row.estimate.se or 0.0)
+    move = np.abs(places - places[0]).max()
+    return row.estimate.status is Status.OK and move > _MOVED * row.se_in_places(places[0])

@@ -26,20 +26,27 @@ _HIDDEN = 0.01
 
 
 def in_class_order(problem: Problem, optimum: Optimum) -> Optimum:
+    point = ordered(problem, optimum.point)
+    if point is optimum.point:
+        return optimum
+    return replace(optimum, point=point, curvature=Curvature.at(problem, point))
+
+
+def ordered(problem: Problem, point: Floats) -> Floats:
     """Each group's classes are sorted by themselves if the model allows it. A model that itself
     tells the classes apart, as by a fixed value, keeps its numbers."""
     data = problem.design.data
-    if data.classes == 1 or not len(optimum.point):
-        return optimum
-    rates = _totals(problem, optimum.point)
+    if data.classes == 1 or not len(point):
+        return point
+    rates = _totals(problem, point)
     for key in (rates, np.broadcast_to(rates.mean(axis=0), rates.shape)):
         order = np.argsort(key, axis=1, kind="stable")
         if (order == np.arange(data.classes)).all():
             break
-        point = renumbered(problem, optimum.point, order)
-        if abs(problem.objective(point) - optimum.value) < _SAME_FIT:
-            return replace(optimum, point=point, curvature=Curvature.at(problem, point))
-    return optimum
+        moved = renumbered(problem, point, order)
+        if abs(problem.objective(moved) - problem.objective(point)) < _SAME_FIT:
+            return moved
+    return point
 
 
 def class_order(problem: Problem, point: Floats) -> tuple[int, ...]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from markpy.arrays import Floats
 from markpy.design.parameters import MIX
-from markpy.inference.estimate import Z
+from markpy.inference.estimate import AT_AN_END, Z
 from markpy.inference.latent_classes import class_order
 from markpy.inference.measure import Row
 from markpy.inference.profile_surface import PULL, Aim, Spot, Surface
@@ -47,14 +47,15 @@ class LimitSearch:
     ) -> None:
         self._surface, self._measure, self._peaks = surface, row.measure, peaks
         self._origin, self.sign, self._step = origin, sign, step
+        self._is_from_an_end = row.estimate.status in AT_AN_END
         self._range = sign * (end - origin)
         self._spots = list(peaks)
         self._others = [*surface.peaks[1:], *surface.other_starts]
         self._order = None
         """Of the latent classes. If they changed places, this would be another class's estimate."""
         if MIX in row.estimate.where:
-            self._order = class_order(surface.problem, surface.optimum.point)
-            self._peaks, self._spots, self._others = peaks[:1], peaks[:1], []
+            self._order = class_order(surface.problem, peaks[0].point)
+            self._others = []
         self._goal = 0.0
         self.limit: Spot | None = None
         self.ran_out = False
@@ -91,32 +92,39 @@ class LimitSearch:
                 kept.append(spot)
         return kept
 
-    def walk(self, goal: float, further: bool) -> Steps[None]:
+    def walk(self, goal: float, is_unasked: bool) -> Steps[None]:
+        """Unasked, it goes on past the limit, for any c-hat to come. But nobody waits for that, or
+        for the last digit, in a large model."""
         self._goal = goal
         last = self._furthest(goal)
         if self._range <= 0:
             self.limit, self.ran_out = replace(last, place=self._origin, drop=0.0), True
             return
-        last = yield from self._approach(last, goal, _NEAR, PULL)
-        for _ in range(_MOST_BRANCHES if self._surface.is_treacherous and not self._order else 0):
-            if self._is_out(last, goal):
-                break
-            # The profile may have a better branch, which its own points do not lead to.
-            halfway = (last.point + self._surface.problem.start) / 2
-            last = yield from self._aimed(last, self._aim(last), PULL, halfway, *self._others)
-            if last.root > goal - _NEAR:
-                break
-            last = yield from self._approach(last, goal, _NEAR, PULL)
-        final = last
-        if not self._is_out(last, goal):
+        is_brief = is_unasked and self._surface.is_large
+        final = last = yield from self._approach(last, goal, _NEAR, PULL)
+        if not is_brief:
+            final = last = yield from self._best_branch(last)
+        if not is_brief and not self._is_out(last, goal):
             final = yield from self._aimed(last, self._aim(last), 0.0)
             final = yield from self._approach(final, goal, _CLOSE, 0.0)
-        self.limit = self._at_goal(final, goal)
-        self.ran_out = self._is_out(final, goal)
-        if further and not self._order and abs(final.root - goal) < _CLOSE:
+        self.limit, self.ran_out = self._at_goal(final, goal), self._is_out(final, goal)
+        is_wanted = self._is_from_an_end or not (is_brief or self._order)
+        if is_unasked and is_wanted and abs(final.root - goal) < _NEAR:
             goal *= _FURTHER
             beyond = yield from self._approach(self._furthest(goal, last), goal, 0.3 * Z, PULL)
             self.ran_out = self._is_out(beyond, goal)
+
+    def _best_branch(self, last: Spot) -> Steps[Spot]:
+        """The profile may have a better branch, which its own points do not lead to."""
+        for _ in range(_MOST_BRANCHES if self._surface.is_treacherous and not self._order else 0):
+            if self._is_out(last, self._goal):
+                break
+            halfway = (last.point + self._surface.problem.start) / 2
+            last = yield from self._aimed(last, self._aim(last), PULL, halfway, *self._others)
+            if last.root > self._goal - _NEAR:
+                break
+            last = yield from self._approach(last, self._goal, _NEAR, PULL)
+        return last
 
     def _aim(self, spot: Spot) -> float:
         """The distance of the limit, as well as can be told from a spot."""
@@ -134,7 +142,7 @@ class LimitSearch:
     def _at_goal(self, spot: Spot, goal: float) -> Spot:
         if self._is_out(spot, goal):
             return spot
-        distance = self._newton(spot, goal) if abs(spot.root - goal) < _CLOSE else None
+        distance = self._newton(spot, goal) if abs(spot.root - goal) < _NEAR else None
         if distance is None:  # it has met an edge, such as all that fixed shares leave
             self._spots.append(
                 replace(spot, place=spot.place + self.sign * 1e-9, drop=LEVEL**2, weight=1.0)
@@ -167,6 +175,8 @@ class LimitSearch:
             elif (gap := self.distance(outside) - self.distance(inside)) > _PINCHED * self._step:
                 wanted, near = self._between(inside, outside, goal)
                 last = yield from self._aimed(near, wanted, pull, inside.point, scale=4 * gap)
+                if last.place in (inside.place, outside.place):  # rounding allows no better
+                    break
             elif is_confirmed:
                 return inside
             else:  # the step that overshot may have landed on a worse branch
@@ -205,4 +215,6 @@ class LimitSearch:
         slope = self.sign * spot.slope * spot.weight
         if slope <= 0 or not math.isfinite(spot.drop):
             return self.distance(spot)
+        if self._is_from_an_end and spot.root > 0:  # the root then grows exponentially
+            return self.distance(spot) + math.log(goal / spot.root) * spot.root**2 / slope
         return self.distance(spot) + (goal - spot.root) * spot.root / slope

@@ -54,3 +54,7 @@ class Row(NamedTuple):
     estimate: Estimate
     loadings: Floats
     measure: Measure
+
+    def se_in_places(self, place: float) -> float:
+        """0 if it has none. `place` is its own."""
+        return (self.estimate.se or 0.0) / max(self.measure.ruler.per_place(place), 1e-300)

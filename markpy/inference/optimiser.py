@@ -23,7 +23,8 @@ _SPREADS = (1.0, 2.0, 3.0, 5.0)
 """Of the starts, in logits, where peaks are likely."""
 _MOST_ROUNDS = 4
 _HITS = 4
-"""The search goes on until this many starts have reached the best end."""
+"""The search goes on until this many starts have reached the best end. Two will do if one was the
+usual start, in a model that seldom has several peaks."""
 
 _ANOTHER_OPTIMUM = 0.05
 IN_SIGHT = 7.0
@@ -131,7 +132,8 @@ def _search(problem: Problem, hints: tuple[Floats, ...]) -> tuple[Floats, Floats
     )
     for _ in range(_MOST_ROUNDS if count else 0):
         at_best = values < values.min() + _ANOTHER_OPTIMUM
-        if at_best.all() or at_best.sum() >= _HITS:
+        hits = _HITS if problem.is_rugged or not at_best[0] else 2
+        if at_best.all() or at_best.sum() >= hits:
             break
         more = _descend(problem, np.vstack(scattered(*_SPREADS)))
         ends, values = np.vstack([ends, more[0]]), np.append(values, more[1])

@@ -3,8 +3,10 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from markpy.design.parameters import MIX
-from markpy.inference.estimate import Estimate, Status
+from markpy.inference.estimate import AT_AN_END, Estimate, Status
 from markpy.inference.intervals import is_regular, with_profiles
 from markpy.inference.latent_classes import in_class_order
 from markpy.inference.measure import Row
@@ -18,6 +20,7 @@ from markpy.inference.structure import Structure
 _NEARLY_AS_GOOD = 3.5
 """In log-likelihood. A model that is 7 behind in AIC still has some support."""
 _ANOTHER_PEAK = 0.01
+_VALUED = (Status.OK, *AT_AN_END)
 _MOST_RIVALS = 3
 _MOST_CLIMBS = 4
 
@@ -55,7 +58,7 @@ def _explored(problem: Problem, peak: Peak, structure: Structure) -> Peak:
         return peak
     problem.stage = "Looking for other peaks"
     surface = Surface(problem, optimum, is_regular=regular)
-    rival = next((x for x in _others(surface, structure) if _disagreements(peak, x)), None)
+    rival = next((x for x in _others(surface, peak, structure) if _disagreements(peak, x)), None)
     values = {x.estimate.label: x.estimate.estimate for x in rival.rows} if rival else {}
     rows = [
         row._replace(estimate=replace(each, other_peak=values.get(each.label)))
@@ -64,11 +67,18 @@ def _explored(problem: Problem, peak: Peak, structure: Structure) -> Peak:
     return replace(peak, rows=rows, rivalry=_rivalry(peak, rival) if rival else None)
 
 
-def _others(surface: Surface, structure: Structure) -> Iterator[Peak]:
-    """The peaks that fit nearly as well, highest first."""
+def _others(surface: Surface, best: Peak, structure: Structure) -> Iterator[Peak]:
+    """The peaks that fit nearly as well and might disagree, highest first."""
     problem, least = surface.problem, surface.optimum.value
     gaps = problem.objectives(surface.peaks) - least
-    for point in surface.peaks[(gaps > gaps.min()) & (gaps < _NEARLY_AS_GOOD)][:_MOST_RIVALS]:
+    rows = [x for x in best.rows if MIX not in x.estimate.where and x.estimate.status in _VALUED]
+    if not rows:
+        return
+    places = surface.places([row.measure for row in rows], surface.peaks)
+    own = places[gaps.argmin()]
+    errors = [row.se_in_places(place) or 1.0 for row, place in zip(rows, own, strict=True)]
+    is_far = (np.abs(places - own) > np.minimum(errors, 1.0)).any(axis=1)
+    for point in surface.peaks[is_far & (gaps < _NEARLY_AS_GOOD)][:_MOST_RIVALS]:
         optimum = settle(problem, point)
         if optimum.value < least - _ANOTHER_PEAK:
             raise HigherPeakError(optimum.point)

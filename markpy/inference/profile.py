@@ -43,7 +43,9 @@ def profile(
         wanted = [row for row in revisit.rows if row.estimate.label in labels]
         curves = {}
         try:
-            profiler = Profiler(revisit.surface, revisit.rows, Z * math.sqrt(c_hat), further=False)
+            profiler = Profiler(
+                revisit.surface, revisit.rows, Z * math.sqrt(c_hat), is_unasked=False
+            )
             for own, each in zip(wanted, profiler.follow(wanted), strict=True):
                 curves[own.estimate.label] = each.curve().widened(math.sqrt(c_hat))
         except HigherPeakError:

@@ -18,20 +18,23 @@ import numpy as np
 from markpy import autodiff
 from markpy.arrays import Floats, Ints
 from markpy.autodiff import Function, Traced, anp, total
-from markpy.inference.descent import descend_each, usable
+from markpy.inference.descent import descend_in_teams, usable
+from markpy.inference.latent_classes import ordered
 from markpy.inference.measure import Measure
 from markpy.inference.optimiser import IN_SIGHT, Curvature, Optimum
 from markpy.inference.problem import Problem
 
 PULL = 1e-3
 """The curvature of the pull, on the link scale."""
-_LEAST_INFORMATION = 0.05
-_GAIN_LEFT = 1e-4
-_GAIN_LEFT_AT_LAST = 1e-6
+_LEAST_INFORMATION = 0.01
+_GAIN_LEFT = 5e-4
+_GAIN_LEFT_PER_BETA = 1e-5
+"""At a peak, and in the last step. Many parameters are slow to reach their boundaries."""
 _A_BETTER_PEAK = 0.02
 _ANOTHER_PEAK = 0.02
 _MOST_PEAKS = 6
 _MOST_ENDS = 16
+_MANY_CELLS, _MANY_BETAS = 10_000, 16
 _SEED = 1988
 
 
@@ -79,7 +82,9 @@ class Surface:
         self._reward = None if is_regular else problem.likelihood.size_reward
         self.problem, self.optimum = problem, optimum
         self._curvature = optimum.curvature
-        starts = [optimum.point, *_spaced(optimum.other_ends)]
+        self.is_large = problem.width > _MANY_CELLS or len(problem.start) > _MANY_BETAS
+        ends = optimum.other_ends[:: 1 + len(optimum.other_ends) // _MOST_ENDS]
+        starts = [optimum.point, *(x for x in ends if self._is_apart(ordered(problem, x)))]
         if self._reward:
             starts += [*self.other_starts]
         peaks = self._descended(np.array(starts), PULL)
@@ -87,12 +92,12 @@ class Surface:
         order = np.argsort(values)
         is_new = np.diff(values[order], prepend=-np.inf) > _ANOTHER_PEAK
         kept = order[is_new & (values[order] < values.min() + IN_SIGHT)][:_MOST_PEAKS]
-        self.peaks: Floats = peaks[kept]
+        self.peaks: Floats = np.array([ordered(problem, peak) for peak in peaks[kept]])
         """Under the pull, with the highest first."""
         self.drops: Floats = values[kept] - values.min()
         self._least = {PULL: float(values.min()), 0.0: optimum.value}
+        self._curvature = Curvature.at(problem, self.peaks[0], self._cost)
         if self._reward:
-            self._curvature = Curvature.at(problem, self.peaks[0], self._cost)
             self._least[0.0] = float(self._values(self._descended(self.peaks, 0.0)).min())
         self._refuse_higher(self.peaks)
 
@@ -100,7 +105,7 @@ class Surface:
     def other_starts(self) -> Floats:
         """From which another branch of a profile might be reached."""
         problem, random = self.problem, np.random.default_rng(_SEED)
-        count = problem.may_have_local_optima * (1 + problem.is_rugged) * (problem.width < 20_000)
+        count = 1 + problem.is_rugged if problem.may_have_local_optima and not self.is_large else 0
         return np.vstack([problem.start, *(problem.scatter(random, x, count) for x in (1.5, 3))])
 
     @cached_property
@@ -121,29 +126,29 @@ class Surface:
         """The best from each one's starts. All share each evaluation of the likelihood."""
         owners = np.repeat(np.arange(len(aims)), [len(aim.starts) for aim in aims])
         starts, width = np.vstack([aim.starts for aim in aims]), self.problem.width
-        placed, picks = self._picker([aim.measure for aim in aims])
+        placed, own_picks = self._picker([aim.measure for aim in aims])
         settings = np.array([(aim.target, aim.stiffness, aim.pull) for aim in aims])[owners]
-        picks, (targets, stiffness, pulls) = picks[owners], settings.T
+        picks, (targets, stiffness, pulls) = own_picks[owners], settings.T
 
         def cost(points: Traced, picks: Floats, targets: Floats, stiffness: Floats) -> Traced:
             return self._cost(points) + stiffness / 2 * (placed(points, picks) - targets) ** 2
 
         rises = usable(*autodiff.rough_gradients(placed, starts, width, picks))[1]
         steep = np.sqrt(stiffness)[:, None] * rises
-        points, costs = self._minimised(cost, starts, pulls, steep, picks, targets, stiffness)
-        # The first start prevails among equals, so that rounding changes no branch.
-        best = [
-            mine[np.argmax(costs[mine] <= costs[mine].min() + 10 * _GAIN_LEFT)]
-            for mine in (np.flatnonzero(owners == at) for at in range(len(aims)))
-        ]
-        points = points[best]
+        points = self._minimised(cost, starts, owners, pulls, steep, picks, targets, stiffness)
         self._refuse_higher(points)
         return [
             Spot(point, place, value - self._least[aim.pull], aim.stiffness * (aim.target - place))
             for aim, point, place, value in zip(
-                aims, points, placed(points, picks[best]), self._values(points), strict=True
+                aims, points, placed(points, own_picks), self._values(points), strict=True
             )
         ]
+
+    def _is_apart(self, point: Floats) -> bool:
+        """Whether the way from there to the optimum crosses a valley."""
+        line = point + np.linspace(0, 0.9, 7)[:, None] * (self.optimum.point - point)
+        values = self.problem.objectives(line)
+        return bool((values - np.minimum.accumulate(values)).max() > _ANOTHER_PEAK)
 
     def _cost(self, points: Traced) -> Traced:
         reals = self.problem.reals(self.problem.betas(points))
@@ -177,18 +182,19 @@ class Surface:
         return placed, np.eye(len(columns))[chosen]
 
     def _descended(self, starts: Floats, pull: float) -> Floats:
-        pulls = np.full(len(starts), pull)
-        return self._minimised(self._cost, starts, pulls, np.zeros(starts.shape))[0]
+        each, pulls = np.arange(len(starts)), np.full(len(starts), pull)
+        return self._minimised(self._cost, starts, each, pulls, np.zeros(starts.shape))
 
     def _minimised(
         self,
         cost: Callable[..., Traced],
         starts: Floats,
+        owners: Ints,
         pulls: Floats,
         steep: Floats,
         *given: Floats,
-    ) -> tuple[Floats, Floats]:
-        """`given` are further arguments of `cost`. Each row of `steep`, times itself, is what the
+    ) -> Floats:
+        """The best point of each owner. `given` are further arguments of `cost`. Each row of `steep`, times itself, is what the
         penalty adds to the Hessian."""
         problem, curvature, reach = self.problem, self._curvature, self.problem.coordinate_reach
 
@@ -204,10 +210,7 @@ class Surface:
         undone = steep @ inverse
         sizes = 1 + (undone * steep).sum(axis=1)
         inverses = inverse - undone[:, :, None] * undone[:, None] / sizes[:, None, None]
-        gain_left = np.where(pulls > 0, _GAIN_LEFT, _GAIN_LEFT_AT_LAST)
-        unbeaten = np.full(len(starts), np.inf)
-        return descend_each(evaluate, starts, inverses, reach, unbeaten, gain_left)[:2]
-
-
-def _spaced(ends: Sequence[Floats]) -> Sequence[Floats]:
-    return ends[:: 1 + len(ends) // _MOST_ENDS]
+        gain_left = np.where(
+            steep.any(axis=1) & (pulls > 0), _GAIN_LEFT, _GAIN_LEFT_PER_BETA * len(reach)
+        )
+        return descend_in_teams(evaluate, starts, inverses, reach, owners, gain_left)

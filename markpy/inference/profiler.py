@@ -13,13 +13,12 @@ from dataclasses import replace
 import numpy as np
 
 from markpy.arrays import Bools, Floats
-from markpy.inference.estimate import Scale, Status, Z
+from markpy.inference.estimate import AT_AN_END, Scale, Status, Z
 from markpy.inference.limit_search import LEVEL, LimitSearch
 from markpy.inference.measure import Row
 from markpy.inference.profile_curve import ProfileCurve
 from markpy.inference.profile_surface import Spot, Surface
 
-AT_AN_END = (Status.BOUNDARY, Status.UNBOUNDED)
 _FROM_A_ZERO = Z**2 / 2 / -math.log(0.025)
 _FAR = 14.0
 """On the logit or log scale: a millionth from a boundary, or a million times the catch."""
@@ -29,10 +28,11 @@ _HUGE = 1e100
 
 
 class Profiler:
-    def __init__(self, surface: Surface, own: Sequence[Row], goal: float, *, further: bool) -> None:
-        """`own` are all the fit's estimates. Each profile is followed to a root of `goal`, and if
-        asked some way `further`."""
-        self.surface, self._goal, self._further = surface, goal, further
+    def __init__(
+        self, surface: Surface, own: Sequence[Row], goal: float, *, is_unasked: bool
+    ) -> None:
+        """`own` are all the fit's estimates. Each profile is followed to a root of `goal`."""
+        self.surface, self._goal, self._is_unasked = surface, goal, is_unasked
         self._known: dict[object, Profile] = {}
         self._boundaries: list[Profile] = []
         self._boundaries = self.follow([row for row in own if row.estimate.status in AT_AN_END])
@@ -61,7 +61,7 @@ class Profiler:
 
     def _walk(self, profiles: list["Profile"]) -> None:
         walks = {
-            side.walk(self._goal, self._further): profile.row.estimate.status in AT_AN_END
+            side.walk(self._goal, self._is_unasked): profile.row.estimate.status in AT_AN_END
             for profile in profiles
             for side in profile.sides
         }
@@ -100,7 +100,7 @@ class Profile:
         high = _FAR + math.log(surface.problem.design.data.animals) * (ruler.scale is Scale.LOG)
         step = 2.0
         if estimate.status is Status.OK and estimate.se:
-            step = min(Z * estimate.se / max(ruler.per_place(origin), 1e-300), step)
+            step = min(Z * row.se_in_places(origin), step)
             low = low if ruler.floor else min(low, origin - _FAR / 2)
             high = max(high, origin + _FAR / 2)
         elif estimate.status is Status.UNBOUNDED:

@@ -123,6 +123,12 @@ def test_classes_keep_their_places_along_a_profile(mixture):
     assert easy.lower > hard.estimate
 
 
+def test_classes_have_their_intervals_in_whichever_order_the_peak_is_met():
+    fit = markpy.fit(markpy.example("simulated-mice"), "p(t+b+mix)")
+    for row in (row for row in fit.estimates if "mix" in row.where):
+        assert row.upper - row.lower > 3 * row.se
+
+
 def test_popan_is_not_rewarded_for_missing_no_animal():
     fit = markpy.fit(counts("popan", SPARSE_POPAN), "phi(.) p(.) pent(t)")
     size = fit.estimate("N")
