@@ -71,6 +71,8 @@ class PoissonLikelihood(Likelihood):
         size = len(populations)
         self._marks = populations.of(found.marks)
         self._unknown = populations.of(np.where(found.known, 0.0, 1.0))
+        if self._unknown.any():  # N then leans on sigma, and is far from normal
+            self.most_regular_cv = 0.15
         self._unmarked = populations.of(common.tallied(data, UNMARKED, data.sessions))
         self._unread = populations.of(common.tallied(data, UNIDENTIFIED, data.sessions))
         self.sample_size = float(self._marks.sum() + size)
