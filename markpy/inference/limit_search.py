@@ -109,7 +109,7 @@ class LimitSearch:
             final = yield from self._approach(final, goal, _CLOSE, 0.0)
         self.limit, self.ran_out = self._at_goal(final, goal), self._is_out(final, goal)
         is_wanted = self._is_from_an_end or not (is_brief or self._order)
-        if is_unasked and is_wanted and abs(final.root - goal) < _NEAR:
+        if is_unasked and is_wanted and not self.ran_out and abs(final.root - goal) < _NEAR:
             goal *= _FURTHER
             beyond = yield from self._approach(self._furthest(goal, last), goal, 0.3 * Z, PULL)
             self.ran_out = self._is_out(beyond, goal)
@@ -142,12 +142,11 @@ class LimitSearch:
     def _at_goal(self, spot: Spot, goal: float) -> Spot:
         if self._is_out(spot, goal):
             return spot
-        distance = self._newton(spot, goal) if abs(spot.root - goal) < _NEAR else None
-        if distance is None:  # it has met an edge, such as all that fixed shares leave
-            self._spots.append(
-                replace(spot, place=spot.place + self.sign * 1e-9, drop=LEVEL**2, weight=1.0)
-            )
-            distance = self.distance(spot)
+        if spot.root < goal - _NEAR:  # it has met an edge, such as all that fixed shares leave
+            edge = replace(spot, place=spot.place + self.sign * 1e-9, drop=LEVEL**2, weight=1.0)
+            self._spots.append(edge)
+        is_near = abs(spot.root - goal) < _NEAR and self._shows(spot, goal)
+        distance = self._newton(spot, goal) if is_near else self.distance(spot)
         return replace(
             spot, place=self._origin + self.sign * distance, drop=goal**2 / 2 / spot.weight
         )
@@ -158,7 +157,10 @@ class LimitSearch:
         wanted, stride = max(self.distance(last), 0.0), min(self._step, _LONGEST_STEP)
         is_confirmed = False
         for _ in range(_MOST_STEPS):
-            if abs(last.root - goal) < tolerance or self._is_out(last, goal):
+            is_near = abs(last.root - goal) < tolerance
+            if (is_near and (tolerance > _NEAR or self._shows(last, goal))) or self._is_out(
+                last, goal
+            ):
                 return last
             if outside is None and wanted >= self._range:
                 return inside
@@ -192,6 +194,11 @@ class LimitSearch:
             if self._points_onward(near, goal) and low < self._newton(near, goal) < high:
                 return self._newton(near, goal), near
         return (low + high) / 2, inside
+
+    def _shows(self, spot: Spot, goal: float) -> bool:
+        """Whether the goal is a short step away. On a level profile, a near root may be far off."""
+        step = abs(self._newton(spot, goal) - self.distance(spot))
+        return self._points_onward(spot, goal) and step < self._step / 3
 
     def _points_onward(self, spot: Spot, goal: float) -> bool:
         """Whether its slope is a guide. Close to a peak it is mostly rounding."""

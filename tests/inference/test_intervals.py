@@ -9,6 +9,8 @@ from matplotlib.figure import Figure
 from pytest import approx
 
 import markpy
+from markpy.families.likelihood import Likelihood
+from markpy.inference import profile_surface
 from markpy.inference.optimiser import settle
 from markpy.inference.problem import Problem
 from markpy.inference.profile_curve import ProfileCurve, mixed
@@ -127,6 +129,17 @@ def test_classes_have_their_intervals_in_whichever_order_the_peak_is_met():
     fit = markpy.fit(markpy.example("simulated-mice"), "p(t+b+mix)")
     for row in (row for row in fit.estimates if "mix" in row.where):
         assert row.upper - row.lower > 3 * row.se
+
+
+@pytest.mark.parametrize("many_betas", [0, 16])
+def test_a_profile_that_levels_off_just_inside_is_open(monkeypatch, many_betas):
+    """By the thorough search, and by the brief one that large models get."""
+    monkeypatch.setattr(profile_surface, "_MANY_BETAS", many_betas)
+    monkeypatch.setattr(Likelihood, "most_regular_cv", 0.1)
+    fit = markpy.fit(counts("huggins", {"100": 20, "010": 12, "001": 10}), "p(.) c(0)")
+    endless = markpy.fit(fit.data, "p(0.000001) c(0)").neg2_log_lik - fit.neg2_log_lik
+    assert 3.4 < endless < 3.84
+    assert fit.estimate("N").upper is None
 
 
 def test_popan_is_not_rewarded_for_missing_no_animal():
