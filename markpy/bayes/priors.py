@@ -58,8 +58,9 @@ class Prior:
         return f"{self.distribution}({', '.join(parts)})"
 
     @property
-    def is_uniform(self) -> bool:
-        return self.distribution in ("beta", SHARED) and self.values == (1, 1)
+    def is_vague(self) -> bool:
+        """Whether it is the uniform prior of a probability, or Jeffreys's."""
+        return self.distribution in ("beta", SHARED) and self.values in ((1, 1), (0.5, 0.5))
 
     def below(self, values: Floats) -> Floats:
         """The weight under each value. Not for a Dirichlet."""

@@ -194,8 +194,8 @@ class Surface:
         steep: Floats,
         *given: Floats,
     ) -> Floats:
-        """The best point of each owner. `given` are further arguments of `cost`. Each row of `steep`, times itself, is what the
-        penalty adds to the Hessian."""
+        """The best point of each owner. `given` are further arguments of `cost`. Each row of
+        `steep`, times itself, is what the penalty adds to the Hessian."""
         problem, curvature, reach = self.problem, self._curvature, self.problem.coordinate_reach
 
         def evaluate(points: Floats, which: Ints) -> tuple[Floats, Floats]:

@@ -45,10 +45,10 @@ def test_with_data_on_one_value_the_other_differs_from_it_by_the_spread():
     """The second interval has one survivor, and the first fixes the level."""
     data = counts("known-fate", {"1000": 4000, "1100": 4000, "0010": 1})
     fit = markpy.fit(data, markpy.Model("S(t)", bayes=True))
-    assert fit.finding("posterior").settings["priors"] == {"S": "shared-beta(1, 1)"}
-    # The logits are 0 and x. Their mean is logistic, and each is x / 2 from it.
+    assert fit.finding("posterior").settings["priors"] == {"S": "shared-beta(0.5, 0.5)"}
+    # The logits are 0 and x. Their mean has the beta prior, and each is x / 2 from it.
     logits = np.linspace(-20, 20, 2001)
-    density = np.exp(-(logits**2) / (4 * SPREAD**2)) * expit(logits / 2) * expit(-logits / 2)
+    density = np.exp(-(logits**2) / (4 * SPREAD**2)) / np.cosh(logits / 4)
     values = expit(logits)
     mean = np.average(values, weights=density * values)
     sd = np.sqrt(np.average((values - mean) ** 2, weights=density * values))

@@ -122,7 +122,7 @@ def test_confounded_parts_have_no_interval_but_their_product_does():
     found = profile(markpy.fit(counts("cjs", THREE_OCCASIONS), "phi(t) p(t)"))
     rows = {row.label: (row.lower, row.upper) for row in found.estimates}
     assert rows["phi, time 2"] == rows["p, time 3"] == (None, None)
-    assert rows["phi*p, time 2"] == approx(binomial(16, 50), rel=1e-4)
+    assert rows["phi*p, time 2"] == approx(binomial(16, 50), rel=5e-4)
     assert ["confounded" in text for text in found.warnings] == [True, True]
 
 

@@ -23,7 +23,7 @@ def reviewed(problem: Problem, typed: Mapping[str, Prior]) -> list[Diagnostic]:
         cautions = problem.family.review(problem.design.data)
         problem.family.review_design(problem.design)
     except NoRecaptures:
-        if not any(key.split()[0] in _ABOUT_SIZE and not x.is_uniform for key, x in typed.items()):
+        if not any(key.split()[0] in _ABOUT_SIZE and not x.is_vague for key, x in typed.items()):
             raise ModelError(
                 "There are no recaptures, so any large population fits, and the default priors "
                 "would decide the answer. Give a prior that says what is known from elsewhere, "

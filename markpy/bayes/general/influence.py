@@ -106,7 +106,7 @@ def warnings(
         shift, spread = abs(scores.mean()), scores.std()
         # For normal data this is how far their estimate is from the prior, in SDs of the gap.
         if shift > _CONFLICT * np.sqrt(max(1 - spread**2, 0.05)):
-            opposed += [at] * (marginal.key in typed and not marginal.prior.is_uniform)
+            opposed += [at] * (marginal.key in typed and not marginal.prior.is_vague)
         elif marginal.prior.distribution == SHARED:  # the other values have settled the level
             if scipy.special.logit(own.clip(1e-12, 1 - 1e-7)).std() > _UNMOVED * SPREAD:
                 unmoved.add(at)

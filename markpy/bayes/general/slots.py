@@ -88,7 +88,7 @@ def _default(problem: Problem, predictor: Predictor, own: Bools) -> str:
     parameter = predictor.parameter
     if parameter.is_probability:
         # A uniform prior on each of many values would add up to many made-up animals.
-        return f"{SHARED}(1, 1)" if _can_share(problem, predictor, own) else "beta(1, 1)"
+        return f"{SHARED}(0.5, 0.5)" if _can_share(problem, predictor, own) else "beta(1, 1)"
     if parameter.is_abundance:
         return _ANY_POPULATION
     # It may be a rate near 1 or a count in the thousands, so the data give the order of size.
