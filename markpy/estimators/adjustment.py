@@ -130,6 +130,8 @@ def scaled(row: Estimate, factor: float, cv: float) -> Estimate:
         upper=moved(row.upper, 1),
         floor=row.floor * factor,
         model_share=None,
+        profile=None,
+        other_peak=row.other_peak and row.other_peak * factor,
     )
 
 

@@ -108,8 +108,9 @@ def _rivalry(best: Peak, rival: Peak) -> Diagnostic:
     return Diagnostic(
         "two-peaks",
         f"Another peak of the likelihood fits nearly as well, with -2 log L only {gap:.2f} higher. "
-        f"There [{one.label}] is {_in_words(other)}, and here it is {_in_words(one)}. The table "
-        "has both. The data hardly choose between them, so quote both, or use a simpler model.",
+        f"There [{one.label}] is {_in_words(other)}, and here it is {_in_words(one)}. The "
+        "model's estimates show both. The data hardly choose between them, so quote both, or use a "
+        "simpler model.",
     )
 
 

@@ -14,7 +14,7 @@ from markpy.families.resight.surveys import BATCH_UNMARKED, Surveys, is_batch
 from markpy.inference.estimate import Estimate, Scale
 from markpy.inference.result import Fit
 from markpy.reporting.grid import Cell, Grid, Heading, number
-from markpy.reporting.plot_style import COLOURS, style
+from markpy.reporting.plot_style import COLOURS, draw_interval, style
 from markpy.reporting.section import Chart, Listing, Section, Theme
 
 if TYPE_CHECKING:
@@ -146,8 +146,7 @@ def _chart(lines: list[_Line]) -> Chart:
         axes.grid(axis="y", visible=False)
         for at, line in enumerate(lines):
             row, colour = line.estimate, COLOURS[line.is_joint]
-            if row.lower is not None and row.upper is not None:
-                axes.plot([row.lower, row.upper], [at, at], color=colour)
+            draw_interval(axes, at, row, colour, 1.5)
             if row.estimate is not None:
                 axes.plot(row.estimate, at, "D" if line.is_joint else "o", color=colour)
         labels = [", ".join([*line.place, line.source]) for line in lines]
