@@ -35,11 +35,14 @@ def passes(name: str, options: list[str]) -> bool:
     venv = ROOT / "build" / name
     python = program("python", venv)
     libraries = [f"--python={python}", f"--resolution={_RESOLUTIONS[name]}", "--editable=.[dev]"]
+    options = options or ["-m=not slow"]
+    if name == "oldest":  # old libraries call new ones in ways that those deprecate
+        options = [*options, "-Wignore::DeprecationWarning"]
     steps = [
         [*_UV, "venv", "--clear", f"--python={sys.executable}", str(venv)],
-        [*_UV, "pip", "install", "--only-binary=:all:", *libraries],
+        [*_UV, "pip", "install", "--only-binary=:all:", "--no-binary=markpy-desktop", *libraries],
         [python, "-m", "markpy", "self-test", "--full"],
-        [python, "-m", "pytest", *ON_EVERY_CORE, *(options or ["-m=not slow"])],
+        [python, "-m", "pytest", *ON_EVERY_CORE, *options],
     ]
     print(f"\n== the {name} libraries", flush=True)
     return not any(subprocess.call(step, cwd=ROOT) for step in steps)
