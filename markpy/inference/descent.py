@@ -73,7 +73,8 @@ def descend_in_teams(
         return np.maximum(gains, gaps / 10)
 
     points, values, _ = _walk(evaluate, starts, inverses, reach, enough)
-    return points[firsts + [leader(own) for own in np.split(values, firsts[1:])]]
+    ends = zip(np.split(points, firsts[1:]), np.split(values, firsts[1:]), strict=True)
+    return np.array([own[leader(lows)] for own, lows in ends])
 
 
 def _enough_behind(gaps: Floats) -> Floats:
