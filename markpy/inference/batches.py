@@ -19,7 +19,7 @@ from markpy.design.predictor import Predictor
 from markpy.errors import MarkpyError
 from markpy.inference.estimate import Estimate, Scale, Status, interval
 from markpy.inference.fitting import fit_likelihood
-from markpy.inference.intervals import is_sparse
+from markpy.inference.intervals import is_vague_size
 from markpy.inference.problem import Problem, Progress
 from markpy.inference.readout import end_reached, scale_of
 from markpy.inference.refitting import Refitter
@@ -223,7 +223,7 @@ class _Batch:
             scale = scale_of(each, value)
             if end_reached(value, scale, each.floor) is not None or value > _HUGE * data.animals:
                 return None
-            if is_sparse(problem, each.parameter, value, se):
+            if is_vague_size(problem, each.parameter, value, se):
                 return None
             rows.append((value, se, scale, each.floor))
         return rows, aicc

@@ -27,14 +27,14 @@ def is_irregular(problem: Problem, row: Estimate) -> bool:
         return row.status in AT_AN_END
     if problem.design.data.classes > 1:
         return row.derived or MIX in row.where
-    return is_sparse(problem, row.parameter, row.estimate or 0.0, row.se or 0.0)
+    return is_vague_size(problem, row.parameter, row.estimate or 0.0, row.se or 0.0)
 
 
 def is_regular(problem: Problem, rows: Sequence[Row]) -> bool:
     return not any(is_irregular(problem, row.estimate) for row in rows)
 
 
-def is_sparse(problem: Problem, parameter: str, value: float, se: float) -> bool:
+def is_vague_size(problem: Problem, parameter: str, value: float, se: float) -> bool:
     """Whether it is an N that rests on too few recaptures for an ordinary interval."""
     return parameter == "N" and se > problem.likelihood.most_regular_cv * value
 

@@ -45,10 +45,11 @@ def test_another_c_hat_makes_a_data_set_of_its_own(run, checked, tmp_path):
     assert (first.c_hat, second.c_hat, second.data.name) == (1.5, 2, f"{first.data.name} (2)")
 
 
-@pytest.mark.parametrize(("shift", "message"), [(-5, "keeps its own fit"), (5, "replaces the old")])
-def test_of_two_peaks_the_higher_is_kept(run, checked, tmp_path, shift, message):
+@pytest.mark.parametrize("shift", [-5, 5])
+def test_a_fit_with_another_result_is_kept_beside_the_old_one(run, checked, tmp_path, shift):
     other = replace(checked.unadjusted(), neg2_log_lik=checked.neg2_log_lik + shift)
     path = project_of(other, tmp_path / "birds.markpy")
-    assert message in run(*SAVE, str(path))[2]
-    (kept,) = markpy.open_project(path).analyses[0].fits
-    assert kept.neg2_log_lik == pytest.approx(checked.neg2_log_lik + min(shift, 0))
+    assert "added to the project as" in run(*SAVE, str(path))[2]
+    old, new = (each.fits[0] for each in markpy.open_project(path).analyses)
+    assert (old.neg2_log_lik - new.neg2_log_lik) == pytest.approx(shift)
+    assert old.finding("bootstrap")

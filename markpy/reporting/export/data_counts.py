@@ -34,12 +34,11 @@ class Counts(NamedTuple):
 
 
 def came_as_counts(data: Dataset) -> bool:
-    return data.type in ("frequencies", "schnabel") or bool(batch_counts(data))
+    return data.type in _WRITERS or bool(batch_counts(data))
 
 
 def as_counts(data: Dataset) -> Counts:
-    write = {"frequencies": _frequencies, "schnabel": _visits}.get(data.type, _surveys)
-    columns, roles = write(data)
+    columns, roles = _WRITERS.get(data.type, _surveys)(data)
     study = {"groups": join_names(data.groups)} | study_settings((), data.intervals)
     return Counts(columns, roles | study)
 
@@ -90,3 +89,6 @@ def _places(data: Dataset) -> tuple[Ints, Ints]:
 
 def _spelt(numbers: dict[str, Array]) -> list[Column]:
     return [Column.of(name, map(spell_number, each.ravel())) for name, each in numbers.items()]
+
+
+_WRITERS = {"frequencies": _frequencies, "schnabel": _visits}
